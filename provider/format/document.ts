@@ -1,0 +1,60 @@
+import { type Diagnostic, diagnose } from "./diagnostics";
+import { DIALECTS, type Dialect, TRAITS } from "./dialects";
+import { Editor } from "./editor";
+import { TtysError, within } from "./errors";
+import { type Fields, isOneOf, type LineFields, mapText } from "./fields";
+import { type Entry, toEntry } from "./getttyent";
+import { fieldsAsRead, parseLines } from "./line";
+import { decodeFile, printable, toRaw, toText } from "./text";
+import { requireValid } from "./values";
+
+/** A ttys file as one system reads it. Edits change only the bytes that they must. */
+export class TtysDocument {
+  private readonly editor: Editor;
+
+  /** A string is taken as UTF-8. Throws a `TtysError` for UTF-16, NUL bytes and files over 1 MiB. */
+  constructor(
+    content: Uint8Array | string,
+    readonly dialect: Dialect,
+  ) {
+    if (!isOneOf(DIALECTS, dialect))
+      throw new TtysError("invalid-value", `the dialect must be one of ${DIALECTS.join(", ")}.`);
+    const raw = decodeFile(typeof content === "string" ? Buffer.from(content) : content);
+    this.editor = new Editor(parseLines(raw, TRAITS[dialect]), TRAITS[dialect]);
+  }
+
+  /** What the system's getttyent(3) returns, in order. */
+  get entries(): Entry[] {
+    return this.editor.lines.flatMap((line) => line.readings.map((reading) => toEntry(reading, line.traits)));
+  }
+
+  /** The lines that the system misreads, and other likely mistakes. */
+  get diagnostics(): Diagnostic[] {
+    return diagnose(parseLines(this.editor.text, this.editor.traits));
+  }
+
+  /** The fields of a line as the system reads them, or undefined if it sees no such line. */
+  get(name: string): LineFields | undefined {
+    const line = within(printable(name), () => this.editor.find(toRaw(name)));
+    const fields = line && fieldsAsRead(line);
+    return fields && mapText(fields, toText);
+  }
+
+  /** Changes these fields of a line, or adds the line. If the system would not read them back, throws and changes nothing. */
+  set(name: string, fields: Fields): this {
+    requireValid(name, fields);
+    within(name, () => this.editor.set(toRaw(name), mapText(fields, toRaw)));
+    return this;
+  }
+
+  /** Removes a line, if it is there. */
+  remove(name: string): this {
+    within(printable(name), () => this.editor.remove(toRaw(name)));
+    return this;
+  }
+
+  /** The file's content. */
+  toBytes(): Buffer {
+    return Buffer.from(this.editor.text, "latin1");
+  }
+}

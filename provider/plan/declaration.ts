@@ -1,0 +1,100 @@
+import type { Dialect } from "../format/dialects";
+import type { Fields } from "../format/fields";
+import type { GuardCode } from "./findings";
+
+/** What is asked of one line. */
+export interface Declaration extends Fields {
+  /** `true`: the file must have no such line, and no other field may be given. Default: false. */
+  absent?: boolean;
+}
+
+/** What becomes of lines that are on and that nothing declares. `console` is never touched. */
+export type Unmanaged = "keep" | "off" | "remove";
+
+/** One SSH server: the host itself, or the jump host in front of it. */
+export interface Hop {
+  /** A name, an address or an alias from `~/.ssh/config`. Required. */
+  host: string;
+  /** Default: from `~/.ssh/config`, or 22. */
+  port?: number;
+  /** Default: from `~/.ssh/config`, or your own user name. */
+  user?: string;
+  /** For password and keyboard-interactive logins. Default: `BSD_TTYS_PASSWORD`, or stack config. */
+  password?: string;
+  /** The text of a private key. Default: `BSD_TTYS_PRIVATE_KEY`, or stack config. */
+  privateKey?: string;
+  /** A private key file. Default: the files that ssh would try. */
+  privateKeyPath?: string;
+  /** The passphrase of the key. Default: `BSD_TTYS_PRIVATE_KEY_PASSWORD`, or stack config. */
+  privateKeyPassword?: string;
+  /** The agent's socket. Default: `IdentityAgent` from `~/.ssh/config`, or `SSH_AUTH_SOCK`. */
+  agentSocketPath?: string;
+  /** The one public key line to accept from the server. Default: those in known_hosts. */
+  hostKey?: string;
+  /** Default: the files that ssh would read. */
+  knownHostsPath?: string;
+  /** `accept-new` records a key that is unknown, and `off` takes any that is not revoked. Default: `strict`. */
+  hostKeyChecking?: "strict" | "accept-new" | "off";
+  /** How many times to try connecting; -1 means the most allowed, 100. Default: 5. */
+  dialErrorLimit?: number;
+  /** Seconds for each try, login included. Default: 15. */
+  perDialTimeout?: number;
+}
+
+/** How to reach a host. Every field of `@pulumi/command`'s remote connection is accepted. */
+export interface Connection extends Hop {
+  /** A jump host. Default: `ProxyJump` or `ProxyCommand` from `~/.ssh/config`. */
+  proxy?: Hop;
+  /** How to become root. It must not need a password. Default: stay the login user. */
+  become?: "doas" | "sudo";
+  /** Seconds for each remote command. Default: 60. */
+  commandTimeout?: number;
+}
+
+/** Which file to manage, and how. */
+export interface Target {
+  /** How to reach the host. Required. */
+  connection: Connection;
+  /** The tree of a jail or a mounted image. Every path that is read or written is under it. Default: `/`. */
+  root?: string;
+  /** Default: `/etc/ttys`, or on NetBSD `/etc/ttys.<machine>` where that exists. */
+  path?: string;
+  /** How the file is read. Default: from the host's `uname`. */
+  dialect?: Dialect;
+  /** `true` sends HUP to init; a string is a shell command to run instead. Default: true, but false with `root` or another `path`. */
+  reload?: boolean | string;
+  /** Codes of the guards to pass over. Default: none. */
+  allow?: GuardCode[];
+  /** On NetBSD and OpenBSD, restart an idle getty whose command or type changed. Default: false. */
+  restart?: boolean;
+  /** After the reload, check that each line turned on has a process; if not, restore the file and fail. Default: false. */
+  verify?: boolean;
+}
+
+export const DEFAULT_PATH = "/etc/ttys";
+export const CREDENTIALS = ["password", "privateKey", "privateKeyPassword"] as const;
+
+const normal = (path: string): string =>
+  `/${path
+    .split("/")
+    .filter((part) => part !== "" && part !== ".")
+    .join("/")}`;
+
+export function rootOf(target: Pick<Target, "root">): string {
+  return normal(target.root ?? "/");
+}
+
+export function pathOf(target: Pick<Target, "path">): string {
+  return normal(target.path ?? DEFAULT_PATH);
+}
+
+export function reloadOf(target: Target): boolean | string {
+  return target.reload ?? (rootOf(target) === "/" && pathOf(target) === DEFAULT_PATH);
+}
+
+/** Equal for two targets that are certainly one file. Other names for it show only on the host. */
+export function fileIdentity(target: Target): string {
+  const { host, port, proxy } = target.connection;
+  const via = proxy && [proxy.host.toLowerCase(), proxy.port ?? 22];
+  return JSON.stringify([host.toLowerCase(), port ?? 22, via, normal(rootOf(target) + pathOf(target))]);
+}

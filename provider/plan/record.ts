@@ -1,0 +1,125 @@
+import { createHash } from "node:crypto";
+import { isDeepStrictEqual } from "node:util";
+import { z } from "zod";
+import type { Place } from "../format/editor";
+import { TtysError } from "../format/errors";
+import type { Raw } from "../format/text";
+import type { Declaration } from "./declaration";
+import { declarationShape, EXACT } from "./schema";
+
+export const RECORD_VERSION = 1;
+
+/** The host of an inventory that a declaration came from. */
+export interface InventorySource {
+  fleet?: string;
+  host: string;
+}
+
+/** Who manages a line, and what it takes to give the line back. */
+export interface Claim {
+  name: string;
+  /** The resource's id. */
+  owner: string;
+  stack: string;
+  inventory?: InventorySource;
+  declared: Declaration;
+  /** Made by `unmanaged`, and not by naming the line. */
+  swept?: boolean;
+  /** The declaration is a Pulumi secret, so previews do not show the line. */
+  secret?: boolean;
+  /** The line as it would stand without the declaration; null if there would be none. */
+  original: Raw | null;
+  /** The line as the declaration left it. */
+  written: Raw | null;
+  place?: Place;
+}
+
+export interface Ledger {
+  claims: Claim[];
+  /** The file's last line, if it had no newline until an edit needed one. */
+  unterminated?: Raw;
+}
+
+/** What must follow a write. */
+export interface FollowUp {
+  reload: boolean;
+  ttyflags: string[];
+  restart: string[];
+}
+
+export const NOTHING_OWED: FollowUp = { reload: false, ttyflags: [], restart: [] };
+
+export function isOwed(followUp: FollowUp): boolean {
+  return followUp.reload || followUp.ttyflags.length > 0 || followUp.restart.length > 0;
+}
+
+export function isSameLedger(a: Ledger, b: Ledger): boolean {
+  return a.unterminated === b.unterminated && isDeepStrictEqual(a.claims, b.claims);
+}
+
+const claim = z.object({
+  name: z.string(),
+  owner: z.string(),
+  stack: z.string(),
+  inventory: z.object({ fleet: z.string().optional(), host: z.string() }).optional(),
+  declared: z.object(declarationShape(EXACT)),
+  swept: z.boolean().optional(),
+  secret: z.boolean().optional(),
+  original: z.string().nullable(),
+  written: z.string().nullable(),
+  place: z.object({ index: z.int().min(0), above: z.string().nullable() }).optional(),
+});
+
+const stored = z.object({
+  claims: z.array(claim),
+  unterminated: z.string().optional(),
+  owed: z.object({ reload: z.boolean(), ttyflags: z.array(z.string()), restart: z.array(z.string()) }),
+  previous: z.object({ sha256: z.string(), added: z.array(z.string()), replaced: z.array(claim) }).optional(),
+});
+
+const sha256 = (content: Raw): string => createHash("sha256").update(content, "latin1").digest("hex");
+
+/**
+ * The record goes to the host before the file does, so that an original is never lost. It therefore carries
+ * the claims that it replaces, which hold again if the transaction turns out to have died in between.
+ */
+export function encodeRecord(ledger: Ledger, owed: FollowUp, replacing?: { content: Raw; ledger: Ledger }): string {
+  const current = new Map(ledger.claims.map((each) => [each.name, each]));
+  const earlier = new Set(replacing?.ledger.claims.map((each) => each.name));
+  const previous = replacing && {
+    sha256: sha256(replacing.content),
+    added: ledger.claims.map((each) => each.name).filter((name) => !earlier.has(name)),
+    replaced: replacing.ledger.claims.filter((each) => !isDeepStrictEqual(each, current.get(each.name))),
+  };
+  return `${JSON.stringify({ version: RECORD_VERSION, ...ledger, owed, previous })}\n`;
+}
+
+/** A record that is missing or damaged counts as empty: each resource keeps its own claims in state too. */
+export function decodeRecord(text: string, unfinished: boolean, content: Raw): { ledger: Ledger; owed: FollowUp } {
+  const json = parseJson(text);
+  const version = z.object({ version: z.number() }).safeParse(json).data?.version ?? 0;
+  if (version > RECORD_VERSION) {
+    throw new TtysError(
+      "newer-format",
+      `the record under /var/db/bsd-ttys has format ${version}, and this release reads up to ${RECORD_VERSION}. Upgrade pulumi-bsd-ttys.`,
+    );
+  }
+  const record = stored.safeParse(json).data;
+  if (!record) return { ledger: { claims: [] }, owed: { ...NOTHING_OWED, reload: unfinished } };
+
+  const { owed, previous, ...ledger } = record;
+  if (!unfinished) return { ledger, owed: NOTHING_OWED };
+  if (previous?.sha256 === sha256(content)) {
+    const undone = new Set([...previous.added, ...previous.replaced.map((each) => each.name)]);
+    ledger.claims = [...ledger.claims.filter((each) => !undone.has(each.name)), ...previous.replaced];
+  }
+  return { ledger, owed };
+}
+
+function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

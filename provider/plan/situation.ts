@@ -1,0 +1,86 @@
+import type { Dialect } from "../format/dialects";
+import type { LineFields } from "../format/fields";
+import type { Line } from "../format/line";
+import type { Raw } from "../format/text";
+import type { Declaration, Unmanaged } from "./declaration";
+import type { FollowUp, InventorySource, Ledger } from "./record";
+
+/** What a host said of itself. Anything undefined could not be learnt, and no guard rests on it. */
+export interface Facts {
+  readonly system: string;
+  readonly release: string;
+  readonly isRoot: boolean;
+  readonly jailed: boolean;
+  /** The terminals that the kernel uses as its console. */
+  readonly consoles?: readonly string[];
+  /** Terminal to user. */
+  readonly sessions: ReadonlyMap<string, string>;
+  /** The names in /dev; undefined where it is empty, as in an image that is not running. */
+  readonly devices?: ReadonlySet<string>;
+  readonly paths: ReadonlyMap<string, "program" | "present" | "missing">;
+  readonly gettytab?: string;
+  readonly rootLocked: boolean;
+  /** The first lines of /etc/platform and /etc/version. */
+  readonly vendor: string;
+  readonly fileWritable: boolean;
+  readonly recordWritable: boolean;
+  /** As in chflags(2). */
+  readonly fileFlags: number;
+  readonly freeKilobytes?: number;
+}
+
+/** One file on one host, as it was read. */
+export interface Situation {
+  /** With the root in front, and links followed. */
+  readonly path: string;
+  readonly dialect: Dialect;
+  readonly content: Raw;
+  readonly lines: readonly Line[];
+  readonly ledger: Ledger;
+  readonly owed: FollowUp;
+  readonly facts: Facts;
+  readonly reload: boolean | string;
+  /** Whether the root is `/`, so that the file belongs to the running system. */
+  readonly running: boolean;
+}
+
+/** Everything that one resource asks of a file. With no entries, it gives back all that it holds. */
+export interface Request {
+  readonly owner: string;
+  /** Unknown to the command line. */
+  readonly stack?: string;
+  readonly inventory?: InventorySource;
+  readonly entries: ReadonlyMap<string, Declaration>;
+  readonly unmanaged?: Unmanaged;
+  /**
+   * The lines that other resources of the program declare, which are theirs to take over.
+   * Together with `inventory`, it says that every other line from that source has left the inventory.
+   */
+  readonly others?: readonly string[];
+  /** The resource's own copy of its claims, for when the host has lost its record. */
+  readonly saved?: Ledger;
+  /** Word to line: what the host must understand for any line of its inventory to be written. */
+  readonly requiredWords?: Readonly<Record<string, string>>;
+  /** Lines for which ttyflags failed last time. */
+  readonly unappliedFlags?: readonly string[];
+  /** The `import` option: the lines must already be as declared. */
+  readonly mustMatch?: boolean;
+  readonly secret?: boolean;
+  readonly allow?: readonly string[];
+  readonly restart?: boolean;
+  readonly verify?: boolean;
+}
+
+/** One side of a change, as text. `fields` is undefined where the system does not see the line. */
+export interface LineState {
+  readonly text: string;
+  readonly fields: LineFields | undefined;
+}
+
+export interface Change {
+  readonly name: string;
+  readonly before: LineState | undefined;
+  readonly after: LineState | undefined;
+  /** The line returns to what it was, so that its faults are not new. */
+  readonly givenBack: boolean;
+}

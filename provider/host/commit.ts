@@ -1,0 +1,79 @@
+import { TtysError } from "../format/errors";
+import type { Write } from "../plan/next-write";
+import { encodeRecord } from "../plan/record";
+import { cksum } from "./cksum";
+import { Unreachable } from "./errors";
+import type { Remote, Reply } from "./remote";
+import { linesOf, type Survey } from "./survey";
+
+export type Commit =
+  | { readonly result: "done"; readonly unappliedFlags: readonly string[]; readonly complaint: string }
+  /** Someone else is writing, or has written since the survey. */
+  | { readonly result: "contended" }
+  /** The file may be the old one or the new one, and the reload may be owed. */
+  | { readonly result: "unfinished"; readonly error: TtysError };
+
+/** Sends one write to the host. It throws only when the file is known to be untouched. */
+export async function commit(remote: Remote, { situation, record }: Survey, write: Write): Promise<Commit> {
+  const replaces = write.content !== situation.content;
+  const content = Buffer.from(replaces ? write.content : "", "latin1");
+  const newRecord = Buffer.from(encodeRecord(write.ledger, write.followUp, replaces ? situation : undefined));
+  const { reload, ttyflags, restart } = write.followUp;
+  const command = typeof situation.reload === "string" ? situation.reload : "";
+  const values = [
+    cksum(Buffer.from(situation.content, "latin1")),
+    cksum(Buffer.from(record, "latin1")),
+    replaces ? cksum(content) : "same",
+    cksum(newRecord),
+    reload ? (command && "command") || "signal" : "none",
+    command,
+    ttyflags.join(" "),
+    restart.join(" "),
+    write.final ? "yes" : "no",
+  ];
+
+  let reply: Reply;
+  try {
+    reply = await remote.run("commit", values, Buffer.concat([newRecord, content]));
+  } catch (error) {
+    if (error instanceof Unreachable) return interrupted(error.message, situation.path);
+    throw error;
+  }
+  const { status, complaint } = reply;
+  switch (status) {
+    case "ok":
+      return { result: "done", unappliedFlags: linesOf(reply, "unapplied"), complaint };
+    case "busy":
+    case "changed":
+      return { result: "contended" };
+    case "reload-failed": {
+      const message = `${situation.path} is written, but the reload failed (${complaint || "it gave no reason"}). Correct that and run again: the reload is still owed.`;
+      return { result: "unfinished", error: new TtysError("reload-failed", message) };
+    }
+    case undefined:
+      return interrupted("the remote shell ended early.", situation.path);
+    default:
+      throw unwritten(status, complaint, situation.path);
+  }
+}
+
+function interrupted(reason: string, path: string): Commit {
+  const message = `${reason} ${path} is whole, but may be the old or the new one. Run again to finish, with any reload that is owed.`;
+  return { result: "unfinished", error: new TtysError("interrupted", message) };
+}
+
+function unwritten(status: string, complaint: string, path: string): TtysError {
+  const explain = (code: string, cause: string, remedy: string): TtysError =>
+    new TtysError(code, `${path} is unchanged. [${code}] ${cause}${complaint && ` (${complaint})`}. ${remedy}`);
+  if (/No space left|quota exceeded|system is full/i.test(complaint)) {
+    return explain("disk-full", "its file system, or that of /var/db, is full", "Free some space.");
+  }
+  if (/Read-only file system/i.test(complaint))
+    return explain("read-only", "the file system is read-only", "Mount it read-write (mount -uw).");
+  if (status === "garbled") return explain("garbled", "the upload did not arrive whole", "Run again.");
+  return explain(
+    "write-failed",
+    "it could not be replaced",
+    "Check the owner, mode and flags (ls -lo) of the file and its folder.",
+  );
+}

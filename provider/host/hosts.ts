@@ -1,0 +1,70 @@
+import { TtysError } from "../format/errors";
+import { pathOf, reloadOf, rootOf, type Target } from "../plan/declaration";
+import { ALLOW_VARIABLE } from "../plan/findings";
+import type { Request, Situation } from "../plan/situation";
+import { type Batch, Batches } from "./batches";
+import { PATIENT, type Patience } from "./dial";
+import { Pool } from "./pool";
+import { Remote } from "./remote";
+import type { Survey } from "./survey";
+import { type Result, surveyFor, transact } from "./transaction";
+
+/** The way to every host. Concurrent calls for one file share a connection, a read and a write. */
+export class Hosts {
+  private readonly pool: Pool;
+  private readonly reads = new Batches<Request, Situation>();
+  private readonly writes = new Batches<Request, Result>();
+
+  /** `idleMs` is how long a connection stays open for the next call. */
+  constructor(idleMs: number) {
+    this.pool = new Pool(idleMs);
+  }
+
+  /** Reads what is needed to plan the request, and changes nothing. Calls that share a read get the same object. */
+  read(target: Target, request: Request, patience: Patience): Promise<Situation> {
+    const remote = new Remote(this.pool, target, patience, false);
+    return share(this.reads, remote, request, async ({ situation }, requests) => requests.map(() => situation));
+  }
+
+  /** Rejects if the whole file fails. The failure of one request is in its result. */
+  apply(target: Target, request: Request): Promise<Result> {
+    const remote = new Remote(this.pool, target, PATIENT, true);
+    return share(this.writes, remote, request, (found, requests) => transact(remote, found, requests));
+  }
+
+  close(): void {
+    this.pool.close();
+  }
+}
+
+async function share<Out>(
+  batches: Batches<Request, Out>,
+  remote: Remote,
+  request: Request,
+  work: (found: Survey, requests: readonly Request[]) => Promise<readonly Out[]>,
+): Promise<Out> {
+  const run = async (batch: Batch<Request>): Promise<readonly Out[]> => {
+    await Promise.all([remote.connect(), batch.settled()]);
+    return work(...(await surveyFor(remote, batch.gather, batch.hasMore)));
+  };
+  try {
+    return await batches.add(batchKey(remote.target), request, run);
+  } catch (error) {
+    throw error instanceof TtysError ? error.at(labelOf(remote.target)) : error;
+  }
+}
+
+/** The parts of a request that come from its target, and from the environment. */
+export function requestOptions({ allow = [], restart, verify }: Target): Pick<Request, "allow" | "restart" | "verify"> {
+  return { allow: [...allow, ...(process.env[ALLOW_VARIABLE]?.split(/[\s,]+/) ?? [])], restart, verify };
+}
+
+function batchKey(target: Target): string {
+  const connection = Object.entries(target.connection).sort(([a], [b]) => a.localeCompare(b));
+  return JSON.stringify([connection, rootOf(target), target.path && pathOf(target), target.dialect, reloadOf(target)]);
+}
+
+/** How messages name a host. */
+export function labelOf({ connection: { host, port } }: Target): string {
+  return port === undefined || port === 22 ? host : `${host}:${port}`;
+}

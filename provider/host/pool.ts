@@ -1,0 +1,94 @@
+import { TtysError } from "../format/errors";
+import type { Connection } from "../plan/declaration";
+import { dial, type Patience } from "./dial";
+import { type Endpoint, resolveEndpoint } from "./endpoint";
+import { type Limiter, limiter } from "./limiter";
+import type { Link } from "./link";
+
+interface Shared {
+  readonly link: Promise<Link>;
+  users: number;
+  idle?: NodeJS.Timeout;
+}
+
+/** sshd starts to drop logins when 10 are in progress (MaxStartups). */
+const LOGINS_AT_ONCE = 8;
+
+/** Keeps one connection to each endpoint, jump hosts included, and closes it when it has stood idle. */
+export class Pool {
+  private readonly endpoints = new Map<string, Promise<Endpoint>>();
+  private readonly shared = new Map<string, Shared>();
+  private readonly logins = new Map<string, Limiter>();
+
+  constructor(private readonly idleMs: number) {}
+
+  /** Lends the link to `action`. With `remember`, keys taken by `accept-new` are written to known_hosts. */
+  async use<T>(
+    connection: Connection,
+    patience: Patience,
+    remember: boolean,
+    action: (link: Link) => Promise<T>,
+  ): Promise<T> {
+    const endpoint = await this.endpointOf(connection);
+    const [link, release] = await this.acquire(endpoint, patience);
+    try {
+      for (let hop = remember ? endpoint : undefined; hop; hop = hop.via) {
+        (await this.shared.get(JSON.stringify(hop))?.link)?.hostKeys.remember();
+      }
+      return await action(link);
+    } finally {
+      release();
+    }
+  }
+
+  close(): void {
+    for (const { link } of this.shared.values()) link.then((open) => open.close()).catch(() => {});
+  }
+
+  private endpointOf({ proxy, become: _become, commandTimeout: _timeout, ...hop }: Connection): Promise<Endpoint> {
+    const key = JSON.stringify([hop, proxy]);
+    const endpoint = this.endpoints.get(key) ?? resolveEndpoint(hop, proxy ? [proxy] : []);
+    this.endpoints.set(key, endpoint);
+    return endpoint;
+  }
+
+  private async acquire(endpoint: Endpoint, patience: Patience): Promise<[Link, () => void]> {
+    const key = JSON.stringify(endpoint);
+    const forget = (): void => {
+      if (this.shared.get(key) === entry) this.shared.delete(key);
+    };
+    let found = this.shared.get(key);
+    if (!found) {
+      found = { link: this.open(endpoint, patience), users: 0 };
+      this.shared.set(key, found);
+      found.link.then((link) => link.closed).then(forget, forget);
+    }
+    const entry = found;
+    entry.users++;
+    clearTimeout(entry.idle);
+    const link = await entry.link;
+    const retire = (): void => {
+      forget();
+      link.close();
+    };
+    const release = (): void => {
+      if (--entry.users === 0) entry.idle = setTimeout(retire, this.idleMs).unref();
+    };
+    return [link, release];
+  }
+
+  private async open(endpoint: Endpoint, patience: Patience): Promise<Link> {
+    const { via, address, port } = endpoint;
+    const [jump, release] = via
+      ? await this.acquire(via, patience).catch((error) => {
+          throw error instanceof TtysError ? error.at(`jump host ${via.hop.host}`) : error;
+        })
+      : [];
+    const server = JSON.stringify([via?.address, address, port]);
+    const limit = this.logins.get(server) ?? limiter(LOGINS_AT_ONCE);
+    this.logins.set(server, limit);
+    const opening = limit(() => dial(endpoint, jump?.client, patience));
+    opening.then((link) => link.closed).then(release, release ?? (() => {}));
+    return opening;
+  }
+}

@@ -1,0 +1,73 @@
+import { DIALECTS } from "../format/dialects";
+import { FLAGS, STATUSES } from "../format/fields";
+
+const DIALECT = `  --dialect D      ${DIALECTS.join(", ")}
+                   Default: this system's on a BSD, and freebsd elsewhere.`;
+const READING = `  --group NAME     Only the hosts in this group. May be repeated.
+  --parallel N     How many hosts to read at once. Default: 32.`;
+
+export const OVERVIEW = `Usage: bsd-ttys COMMAND [OPTIONS]
+
+  show FILE                      List the entries of a ttys file as init sees them.
+  lint FILE...                   Find mistakes in ttys files and inventories.
+  set FILE NAME FIELD=VALUE...   Edit one line of a local file.
+  import [HOST...]               Read hosts and print their declaration.
+  diff --inventory FILE          Compare hosts with an inventory.
+
+  bsd-ttys COMMAND --help        Show a command's options.
+  bsd-ttys --version
+
+Exit status: 0 clean, 1 differences or findings, 2 could not do it.`;
+
+export const HELP = {
+  show: `Usage: bsd-ttys show FILE [--dialect D] [--json]
+
+Lists the entries as init sees them, and any diagnostics.
+
+${DIALECT}
+  --json           Print { entries, diagnostics }.`,
+
+  lint: `Usage: bsd-ttys lint FILE... [--dialect D]
+
+Prints the diagnostics of ttys files and inventories. Exits with 1 if there are any.
+
+${DIALECT}`,
+
+  set: `Usage: bsd-ttys set FILE NAME FIELD=VALUE... [--dialect D] [--dry-run]
+
+Edits one line of a local file in place and prints the diff. Signals nothing.
+
+  command=, type=                    A new line needs both.
+  status=${STATUSES.join("|")}
+  ${FLAGS.join(", ")}
+                                     true or false.
+  window=, group=, class=, comment=  An empty value removes it.
+  absent=true                        Removes the line.
+
+${DIALECT}
+  --dry-run        Print the diff and leave the file alone.`,
+
+  import: `Usage: bsd-ttys import [[USER@]HOST[:PORT]...] [--inventory FILE] [--format yaml|ts] [--write]
+
+Reads hosts and prints an inventory that declares what they have. Changes nothing on them.
+
+  --inventory FILE Start from this inventory. With no HOST, read its hosts.
+  --write          Update the inventory in place, or create it.
+  --format F       yaml (default), or ts for a Pulumi program.
+  --declared       Only update the lines and fields that are already declared.
+  --ptys           Include the inactive pty lines.
+${READING}
+
+For hosts that are not yet in the inventory:
+
+  --user NAME  --port N  --identity KEYFILE  --proxy [USER@]HOST[:PORT]  --become doas|sudo
+  --known-hosts FILE  --host-key-checking strict|accept-new|off  --root DIR  --path FILE  --dialect D`,
+
+  diff: `Usage: bsd-ttys diff --inventory FILE [--format text|markdown|json]
+
+Shows what \`pulumi up --refresh\` would change on each host, and what would follow. Changes nothing.
+Exits with 1 if a host differs, and with 2 if one could not be read or planned.
+
+  --format F       text (default), markdown or json.
+${READING}`,
+} as const;

@@ -1,0 +1,120 @@
+import { existsSync } from "node:fs";
+import { isDeepStrictEqual } from "node:util";
+import { parseDestination } from "../host/endpoint";
+import { encodeInventory } from "../inventory/encoding";
+import { checkInventory, type Fleet, readInventory, selectHosts } from "../inventory/load";
+import { replaceLocalFile } from "../inventory/local-file";
+import { observe } from "../inventory/observe";
+import { patchInventory } from "../inventory/patch";
+import { reconcile, type Sighting } from "../inventory/reconcile";
+import { renderTypeScript } from "../inventory/render-typescript";
+import { renderYaml } from "../inventory/render-yaml";
+import { INVENTORY_VERSION, type Inventory, type InventoryHost } from "../inventory/schema";
+import { choose, parseArguments, usage } from "./arguments";
+import { complain, count, EXIT } from "./output";
+import { READING_OPTIONS, readHosts } from "./read-hosts";
+
+const text = { type: "string" } as const;
+const flag = { type: "boolean", default: false } as const;
+const REACH = {
+  user: text,
+  port: text,
+  identity: text,
+  proxy: text,
+  become: text,
+  "known-hosts": text,
+  "host-key-checking": text,
+  root: text,
+  path: text,
+  dialect: text,
+};
+const OPTIONS = {
+  ...READING_OPTIONS,
+  ...REACH,
+  format: { type: "string", default: "yaml" },
+  write: flag,
+  declared: flag,
+  ptys: flag,
+} as const;
+
+type Reach = Partial<Record<keyof typeof REACH, string>>;
+
+export async function run(args: string[]): Promise<number> {
+  const { values, positionals: named } = parseArguments("import", args, OPTIONS);
+  const format = choose("--format", values.format, ["yaml", "ts"]);
+  const file = values.inventory;
+  if (file === undefined && named.length === 0) throw usage("import", "import takes hosts, or --inventory FILE.");
+  if (values.write && (file === undefined || format !== "yaml"))
+    throw usage("import", "--write needs --inventory FILE, and writes YAML.");
+
+  const creates = values.write && named.length > 0 && !existsSync(file ?? "");
+  const existing = file === undefined || creates ? undefined : readInventory(file);
+  const inventory: Inventory = existing?.inventory ?? { version: INVENTORY_VERSION, hosts: {} };
+  const { fleet, keys } = withNewHosts(inventory, named, values);
+  const chosen = selectHosts(fleet, values.group).filter(({ name }) => named.length === 0 || keys.has(name));
+
+  const sightings: Sighting[] = [];
+  for (const { name, ...reading } of await readHosts(chosen, values.parallel, observe)) {
+    for (const note of "value" in reading ? reading.value.notes : [reading.failure]) complain(`${name}: ${note}`);
+    if ("value" in reading)
+      sightings.push({ name, settings: fleet.inventory.hosts[name] ?? {}, observed: reading.value });
+  }
+  if (sightings.length === 0 && chosen.length > 0) return EXIT.failed;
+
+  const wanted = reconcile(inventory, sightings, { ptys: values.ptys, declaredOnly: values.declared });
+  const yaml = (): string => (existing ? patchInventory(existing, wanted, file ?? "") : renderYaml(wanted));
+  if (values.write && file !== undefined) {
+    const changed = Object.keys(wanted.hosts).filter(
+      (name) => !isDeepStrictEqual(wanted.hosts[name], inventory.hosts[name]),
+    );
+    const content = existing ? encodeInventory({ ...existing.decoded, text: yaml() }) : Buffer.from(yaml());
+    if (changed.length > 0) replaceLocalFile(file, existing && encodeInventory(existing.decoded), content);
+    complain(`${file}: ${count(sightings.length, "host")} read, ${changed.length} updated.`);
+  } else {
+    process.stdout.write(format === "ts" ? renderTypeScript(checkInventory(wanted, () => "import")) : yaml());
+  }
+  return sightings.length < chosen.length ? EXIT.failed : EXIT.clean;
+}
+
+/** The inventory with the named hosts that it lacks, and the key of each named host. */
+function withNewHosts(
+  inventory: Inventory,
+  named: readonly string[],
+  reach: Reach,
+): { fleet: Fleet; keys: Set<string> } {
+  const hosts = new Map(Object.entries(inventory.hosts));
+  const keys = named.map((destination) => {
+    if (hosts.has(destination)) return destination;
+    const { host, port, user } = parseDestination(destination);
+    const key = port === undefined ? host : `${host}:${port}`;
+    const connection = { ...(key !== host && { host }), ...(port && { port }), ...(user && { user }) };
+    if (!hosts.has(key)) hosts.set(key, settingsOf(connection, reach));
+    return key;
+  });
+  return {
+    fleet: checkInventory({ ...inventory, hosts: Object.fromEntries(hosts) }, () => "import"),
+    keys: new Set(keys),
+  };
+}
+
+function settingsOf(fromDestination: object, reach: Reach): InventoryHost {
+  const connection = {
+    user: reach.user,
+    port: reach.port === undefined ? undefined : Number(reach.port),
+    privateKeyPath: reach.identity,
+    knownHostsPath: reach["known-hosts"],
+    hostKeyChecking: reach["host-key-checking"],
+    proxy: reach.proxy === undefined ? undefined : parseDestination(reach.proxy),
+    become: reach.become,
+    ...fromDestination,
+  };
+  const given = Object.values(connection).some((value) => value !== undefined);
+  return JSON.parse(
+    JSON.stringify({
+      connection: given ? connection : undefined,
+      root: reach.root,
+      path: reach.path,
+      dialect: reach.dialect,
+    }),
+  );
+}

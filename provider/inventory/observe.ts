@@ -1,0 +1,77 @@
+import { diagnose } from "../format/diagnostics";
+import type { Dialect } from "../format/dialects";
+import { FIELD_NAMES, type Fields, type LineFields, mapText, pickFields, UNSET } from "../format/fields";
+import { fieldsAsRead, type Line } from "../format/line";
+import { printable, toRaw, toText } from "../format/text";
+import { nameProblem, textProblem } from "../format/values";
+import type { Situation } from "../plan/situation";
+
+/** A host's lines in a form that can be declared. */
+export interface Observed {
+  readonly dialect: Dialect;
+  /** Without the fields that no declaration could repeat byte for byte. */
+  readonly lines: ReadonlyMap<string, Fields>;
+  /** Names that are in the file but cannot be declared. */
+  readonly skipped: ReadonlySet<string>;
+  /** What was left out, and why. */
+  readonly notes: readonly string[];
+}
+
+export function observe({ lines, dialect }: Pick<Situation, "lines" | "dialect">): Observed {
+  const observed = { dialect, lines: new Map<string, Fields>(), skipped: new Set<string>(), notes: [] as string[] };
+  const faults = new Map(
+    diagnose(lines)
+      .filter(({ severity, code }) => severity === "error" || code === "duplicate-name")
+      .map(({ line, message }) => [line, message]),
+  );
+  for (const line of lines) {
+    if (line.name === undefined) continue;
+    const name = toText(line.name);
+    const fields = fieldsAsRead(line);
+    const fault =
+      faults.get(line.number) ??
+      (nameProblem(name) || !isDeclarable(line.name) ? "its name cannot be declared." : undefined);
+    if (fault !== undefined || !fields) {
+      observed.skipped.add(name);
+      observed.lines.delete(name);
+      observed.notes.push(printable(`line ${line.number}: ${name} is left out: ${fault}`));
+    } else if (!observed.skipped.has(name)) {
+      observed.lines.set(name, declarable(line, fields, observed.notes));
+    }
+  }
+  return observed;
+}
+
+function isDeclarable(raw: string): boolean {
+  return toRaw(toText(raw)) === raw && !textProblem(toText(raw));
+}
+
+function declarable(line: Line, fields: LineFields, notes: string[]): Fields {
+  const lost = FIELD_NAMES.filter((field) => {
+    const value = fields[field];
+    return typeof value === "string" && !isDeclarable(value);
+  });
+  for (const field of lost)
+    notes.push(`line ${line.number}: its ${field} is not UTF-8 text, so it is left undeclared and untouched.`);
+  return mapText(
+    pickFields(
+      fields,
+      FIELD_NAMES.filter((field) => !lost.includes(field)),
+    ),
+    toText,
+  );
+}
+
+/** The fields worth writing down: those that are set, and the two that matter most even when they are not. */
+export function essentials(fields: Fields): Fields {
+  const worthIt = FIELD_NAMES.filter((field) => {
+    const impliedByType = fields[field] === true && fields.type === field;
+    return field === "status" || field === "secure" || (fields[field] !== UNSET[field] && !impliedByType);
+  });
+  return pickFields(fields, worthIt);
+}
+
+/** A placeholder that only reserves a utmp slot for a pseudo-terminal. */
+export function isInactivePty({ command = "none", type, status }: Fields): boolean {
+  return status === "off" && type === "network" && (command === "none" || command === "");
+}

@@ -1,0 +1,160 @@
+import { isDeepStrictEqual } from "node:util";
+import { isMap, isScalar, type Pair, type ParsedNode, type Scalar, type YAMLMap } from "yaml";
+import { TtysError } from "../format/errors";
+import { type FleetFile, parseInventory } from "./load";
+import { blockPair, fitsOneLine, flowPair, flowValue, type Path } from "./render-yaml";
+import type { Inventory } from "./schema";
+import { isRecord } from "./yaml-source";
+
+type KeyedPair = Pair<Scalar.Parsed, ParsedNode | null>;
+type Values = Record<string, unknown>;
+
+interface Edit {
+  readonly start: number;
+  readonly end: number;
+  readonly text: string;
+}
+
+/**
+ * Makes an inventory's text say `wanted`, by editing only the values that differ. Printing the document again
+ * would keep its comments too, but not its spacing, and so would not give a small diff.
+ */
+export function patchInventory({ source, inventory }: FleetFile, wanted: Inventory, file: string): string {
+  const patcher = new Patcher(source.text);
+  if (isMap(source.root)) patcher.patchMap(source.root, [], { ...inventory }, { ...wanted });
+  const text = patcher.result();
+
+  let actual: Inventory | undefined;
+  try {
+    actual = parseInventory(text, file).inventory;
+  } catch (error) {
+    if (!(error instanceof TtysError)) throw error;
+  }
+  if (isDeepStrictEqual(actual, wanted)) return text;
+  const hosts = Object.keys(wanted.hosts).filter(
+    (name) => !isDeepStrictEqual(wanted.hosts[name], inventory.hosts[name]),
+  );
+  throw new TtysError(
+    "shared-yaml",
+    `${file} is unchanged: what differs on ${hosts.join(", ")} is written through an anchor or a merge key that others use too. Move the shared lines into a group, or edit it by hand.`,
+  );
+}
+
+class Patcher {
+  private readonly edits: Edit[] = [];
+  private readonly lineEnd: string;
+
+  constructor(private readonly text: string) {
+    this.lineEnd = text.includes("\r\n") ? "\r\n" : "\n";
+  }
+
+  result(): string {
+    let [result, copied] = ["", 0];
+    for (const { start, end, text } of this.edits.toSorted((a, b) => a.start - b.start || a.end - b.end)) {
+      result += this.text.slice(copied, start) + text;
+      copied = Math.max(copied, end);
+    }
+    return result + this.text.slice(copied);
+  }
+
+  patchMap(map: YAMLMap.Parsed, path: Path, old: Values, wanted: Values): void {
+    const pairs = map.items.filter((pair): pair is KeyedPair => isScalar(pair.key));
+    const written = new Set(pairs.map((pair) => pair.key.source));
+    const isGone = ({ key }: KeyedPair): boolean => key.source !== "<<" && !Object.hasOwn(wanted, key.source);
+    for (const [index, pair] of pairs.entries()) {
+      const key = pair.key.source;
+      if (isGone(pair))
+        this.remove(
+          pair,
+          map,
+          pairs.slice(0, index).findLast((each) => !isGone(each)),
+          pairs[index + 1],
+          pairs[index - 1],
+        );
+      else if (key !== "<<") this.patchPair(pair, map, [...path, key], old[key], wanted[key]);
+    }
+    const added = Object.entries(wanted).filter(
+      ([key, value]) => !written.has(key) && !isDeepStrictEqual(old[key], value),
+    );
+    const last = pairs.at(-1);
+    if (!last || added.length === 0) return;
+    if (map.flow) this.insert(endOf(last), added.map(([key, value]) => `, ${flowPair(key, value)}`).join(""));
+    else
+      this.insertBelow(
+        endOf(last),
+        this.columnOf(last),
+        added.flatMap(([key, value]) => blockPair([...path, key], value)),
+      );
+  }
+
+  private patchPair(pair: KeyedPair, parent: YAMLMap.Parsed, path: Path, old: unknown, wanted: unknown): void {
+    if (isDeepStrictEqual(old, wanted)) return;
+    const { key, value } = pair;
+    if (isMap(value) && isRecord(old) && isRecord(wanted) && keepsAKey(value, old, wanted)) {
+      this.patchMap(value, path, old, wanted);
+      return;
+    }
+    const inline = parent.flow || fitsOneLine(path, wanted);
+    const wasInline = value !== null && value.range[0] < value.range[1] && !(isMap(value) && !value.flow);
+    const end = Math.max(this.trimmed(endOf(pair)), this.text.indexOf(":", key.range[1]) + 1);
+    const start = inline && wasInline ? value.range[0] : key.range[1];
+    if (inline) {
+      this.edits.push({ start, end, text: (wasInline ? "" : ": ") + flowValue(wanted) });
+    } else {
+      this.edits.push({ start, end, text: ":" });
+      this.insertBelow(end, this.columnOf(pair), blockPair(path, wanted).slice(1));
+    }
+  }
+
+  private remove(pair: KeyedPair, map: YAMLMap.Parsed, kept?: KeyedPair, next?: KeyedPair, previous?: KeyedPair): void {
+    const start = pair.key.range[0];
+    if (!map.flow) {
+      const lineStart = start - this.columnOf(pair);
+      const end = this.endOfLine(endOf(pair));
+      this.edits.push({ start: Math.max(0, lineStart - this.lineEnd.length), end, text: "" });
+    } else if (kept && previous) {
+      this.edits.push({ start: endOf(previous), end: endOf(pair), text: "" });
+    } else {
+      this.edits.push({ start, end: next?.key.range[0] ?? endOf(pair), text: "" });
+    }
+  }
+
+  private insert(at: number, text: string): void {
+    this.edits.push({ start: at, end: at, text });
+  }
+
+  /** After the line that holds `offset`, so that a comment at its end stays with it. */
+  private insertBelow(offset: number, column: number, lines: readonly string[]): void {
+    this.insert(this.endOfLine(offset), lines.map((line) => this.lineEnd + " ".repeat(column) + line).join(""));
+  }
+
+  private endOfLine(offset: number): number {
+    const end = this.text.indexOf(this.lineEnd, this.trimmed(offset));
+    return end < 0 ? this.text.length : end;
+  }
+
+  /** A block scalar's range takes in its last newline. */
+  private trimmed(offset: number): number {
+    let end = offset;
+    while (/\s/.test(this.text.charAt(end - 1))) end--;
+    return end;
+  }
+
+  private columnOf({ key }: KeyedPair): number {
+    return key.range[0] - (this.text.lastIndexOf("\n", key.range[0]) + 1);
+  }
+}
+
+/** Whether the map can be edited in place: something of it must stay, and nothing merged into it may have to go. */
+function keepsAKey(map: YAMLMap.Parsed, old: Values, wanted: Values): boolean {
+  const written = new Set(map.items.map(({ key }) => (isScalar(key) ? key.source : "")));
+  const stays = (key: string): boolean => key === "<<" || Object.hasOwn(wanted, key);
+  return [...written].some(stays) && Object.keys(old).every((key) => written.has(key) || stays(key));
+}
+
+/** Where a pair's own text ends, before any comment after it. */
+function endOf({ key, value }: Pair<ParsedNode, ParsedNode | null>): number {
+  const last = isMap(value) && !value.flow ? value.items.at(-1) : undefined;
+  if (last) return endOf(last);
+  return value && value.range[0] < value.range[1] ? value.range[1] : key.range[1];
+}

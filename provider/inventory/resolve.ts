@@ -1,0 +1,65 @@
+import { namesIn } from "../format/fields";
+import { nearestHint } from "../format/nearest";
+import { type Connection, type Declaration, fileIdentity, type Target, type Unmanaged } from "../plan/declaration";
+import { hostProblem, type InputProblem } from "../plan/schema";
+import type { Inventory, InventoryHost, InventoryLayer } from "./schema";
+
+/** A host with its defaults and groups merged in. */
+export interface ResolvedHost {
+  readonly name: string;
+  readonly groups: readonly string[];
+  readonly target: Target;
+  readonly unmanaged: Unmanaged | undefined;
+  readonly entries: ReadonlyMap<string, Declaration>;
+}
+
+export function resolveHost(inventory: Inventory, name: string, host: InventoryHost): ResolvedHost {
+  const { groups = [], ...own } = host;
+  const layers: InventoryLayer[] = [
+    inventory.defaults ?? {},
+    ...groups.map((group) => inventory.groups?.[group] ?? {}),
+    own,
+  ];
+
+  const entries = new Map<string, Declaration>();
+  let options: Omit<InventoryLayer, "connection" | "ttys"> = {};
+  let connection: InventoryLayer["connection"] = { host: name };
+  for (const { ttys = {}, connection: reach, ...settings } of layers) {
+    const proxy: InventoryLayer["connection"] = reach?.proxy && { proxy: { ...connection?.proxy, ...reach.proxy } };
+    connection = { ...connection, ...reach, ...proxy };
+    options = { ...options, ...settings };
+    for (const [line, declared] of Object.entries(ttys))
+      entries.set(line, mergeDeclarations(entries.get(line), declared));
+  }
+  const { unmanaged, ...target } = options;
+  return { name, groups, target: { ...target, connection: connection as Connection }, unmanaged, entries };
+}
+
+/** `absent` and fields exclude each other, so whichever comes later wins. */
+function mergeDeclarations(earlier: Declaration | undefined, later: Declaration): Declaration {
+  if (later.absent || (earlier?.absent && namesIn(later).length > 0)) return later;
+  return { ...earlier, ...later };
+}
+
+/** The faults that show only when the layers are put together. */
+export function crossCheck(inventory: Inventory, hosts: readonly ResolvedHost[]): InputProblem[] {
+  const groups = Object.keys(inventory.groups ?? {});
+  const files = new Map<string, string>();
+  return hosts.flatMap(({ name, groups: named, target }) => {
+    const problems: InputProblem[] = named.flatMap((group, index) => {
+      if (Object.hasOwn(inventory.groups ?? {}, group)) return [];
+      const message = `there is no group \`${group}\`.${nearestHint(group, groups) || " Add it under `groups`."}`;
+      return [{ path: ["hosts", name, "groups", index], message, inKey: false }];
+    });
+    const ofHost = (message: string): InputProblem[] => [...problems, { path: ["hosts", name], message, inKey: true }];
+
+    const { host, proxy } = target.connection;
+    if (hostProblem(host)) return ofHost("is not a host name, so it needs `connection.host`.");
+    if (proxy && proxy.host === undefined) return ofHost("has a `proxy` with no `host`. Add it.");
+    const twin = files.get(fileIdentity(target));
+    if (twin !== undefined)
+      return ofHost(`names the same file as \`${twin}\`. Merge the two, or correct its address, \`root\` or \`path\`.`);
+    files.set(fileIdentity(target), name);
+    return problems;
+  });
+}

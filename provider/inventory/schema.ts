@@ -1,0 +1,146 @@
+import { z } from "zod";
+import { textProblem } from "../format/values";
+import {
+  type Connection,
+  CREDENTIALS,
+  type Declaration,
+  type Hop,
+  type Target,
+  type Unmanaged,
+} from "../plan/declaration";
+import {
+  absentAlone,
+  checked,
+  choiceError,
+  declarationShape,
+  EXACT,
+  expecting,
+  hopShape,
+  lineName,
+  optionsShape,
+  type Spelling,
+  sessionShape,
+  strict,
+  unmanagedSchema,
+} from "../plan/schema";
+
+export const INVENTORY_VERSION = 1;
+
+type Public<T> = Partial<Omit<T, (typeof CREDENTIALS)[number] | "proxy">>;
+
+/** What the defaults, a group and a host can each set. They merge field by field, in that order. */
+export interface InventoryLayer extends Omit<Target, "connection"> {
+  /** As for a resource, without passwords or key text. Default: `host` is the host's key. */
+  connection?: Public<Connection> & { proxy?: Public<Hop> };
+  /** Default: `keep`. */
+  unmanaged?: Unmanaged;
+  /** Line name to fields. Default: none. */
+  ttys?: Record<string, Declaration>;
+}
+
+/** One host of an inventory. */
+export interface InventoryHost extends InventoryLayer {
+  /** Later groups override earlier ones. Default: none. */
+  groups?: string[];
+}
+
+/** A fleet of hosts, as it is written in YAML. */
+export interface Inventory {
+  /** The format of the inventory. Default: 1. */
+  version?: number;
+  /** What holds for every host. Default: nothing. */
+  defaults?: InventoryLayer;
+  /** One resource for each line, or one for each host. Default: `per-line`. */
+  resources?: "per-line" | "per-host";
+  /** The size of each wave, in hosts or as a share such as `25%`; the rest go last. Default: one wave. */
+  rollout?: { waves?: (number | string)[] };
+  /** Layers that hosts can name. Default: none. */
+  groups?: Record<string, InventoryLayer>;
+  /** Required. */
+  hosts: Record<string, InventoryHost>;
+}
+
+const TRUE = ["true", "yes", "on"];
+const FALSE = ["false", "no", "off"];
+
+/** JSON Schema has no flag for ignoring case. */
+function inAnyCase(words: readonly string[]): z.ZodString {
+  const spelt = words.map((word) => word.replace(/[a-z]/g, (letter) => `[${letter.toUpperCase()}${letter}]`));
+  return z.string().regex(new RegExp(`^(${spelt.join("|")})$`), { abort: true });
+}
+
+export const AS_TYPED: Spelling = {
+  text: z.union([z.string(), z.number(), z.boolean()], expecting('text, or "" for none')).transform(String),
+  boolean: z
+    .union([z.boolean(), inAnyCase([...TRUE, ...FALSE])], expecting("true or false"))
+    .transform((value) => TRUE.includes(String(value).toLowerCase())),
+  choice<T extends string>(choices: readonly [T, ...T[]]): z.ZodType<T> {
+    const has = (word: string): boolean => (choices as readonly string[]).includes(word);
+    const synonyms = [...(has("on") ? TRUE : []), ...(has("off") ? FALSE : [])];
+    const booleans = synonyms.length > 0 ? [has("on") ? z.boolean() : z.literal(false)] : [];
+    return z
+      .union([z.enum(choices), inAnyCase([...new Set([...choices, ...synonyms])]), ...booleans], choiceError(choices))
+      .transform((value) => {
+        const word = String(value).toLowerCase();
+        return (synonyms.includes(word) ? (TRUE.includes(word) && "on") || "off" : word) as T;
+      });
+  },
+};
+
+/** A key with nothing after it is an empty map. */
+const orEmpty = (schema: z.ZodType): z.ZodType => schema.nullable().transform((value) => value ?? {});
+
+const mapOf = (key: z.ZodType<string>, value: z.ZodType): z.ZodType =>
+  z.record(key, orEmpty(value), expecting("a map"));
+
+function noCredentials(key: string): string | undefined {
+  if (!(CREDENTIALS as readonly string[]).includes(key)) return undefined;
+  return "must not stand in an inventory. Use the agent, `privateKeyPath`, the environment or stack config.";
+}
+
+export const declarationSchema: z.ZodType<Declaration> = strict(declarationShape(AS_TYPED)).superRefine(absentAlone);
+
+const label = checked(EXACT.text, (name) => (name === "" ? "must not be empty" : textProblem(name)));
+const { host, ...rest } = hopShape(AS_TYPED);
+const hop = { host: host.optional(), ...rest };
+const connection = strict(
+  { ...hop, proxy: strict(hop, noCredentials).optional(), ...sessionShape(AS_TYPED) },
+  noCredentials,
+);
+
+const layer = {
+  connection: orEmpty(connection).optional().describe("How to reach the host."),
+  ...optionsShape(AS_TYPED),
+  unmanaged: unmanagedSchema(AS_TYPED),
+  ttys: orEmpty(mapOf(lineName, declarationSchema)).optional().describe("Line name to fields."),
+};
+const sharedLayer = strict(layer);
+
+const wave = z.union(
+  [z.int().min(1, { abort: true }), z.string().regex(/^([1-9][0-9]?|100)%$/, { abort: true })],
+  expecting("a number of hosts, or a share such as 25%"),
+);
+const groupNames = z.array(AS_TYPED.text, expecting("a list of group names, such as [serial]"));
+
+export const inventorySchema = strict({
+  version: z
+    .literal(INVENTORY_VERSION, expecting(`${INVENTORY_VERSION}`))
+    .optional()
+    .describe("The format of the inventory."),
+  defaults: orEmpty(sharedLayer).optional().describe("What holds for every host."),
+  resources: AS_TYPED.choice(["per-line", "per-host"])
+    .optional()
+    .describe("One Pulumi resource for each line, or for each host."),
+  rollout: orEmpty(strict({ waves: z.array(wave, expecting("a list, such as [1, 25%]")).optional() }))
+    .optional()
+    .describe("Waves of hosts. A wave that fails stops the later ones."),
+  groups: orEmpty(mapOf(label, sharedLayer)).optional().describe("Layers that hosts can name."),
+  hosts: mapOf(label, strict({ ...layer, groups: groupNames.optional() })).describe("The key is the default address."),
+}) as unknown as z.ZodType<Inventory>;
+
+export function inventoryJsonSchema(): object {
+  return {
+    title: "pulumi-bsd-ttys inventory",
+    ...z.toJSONSchema(inventorySchema, { io: "input", target: "draft-7", reused: "ref" }),
+  };
+}

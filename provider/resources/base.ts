@@ -1,0 +1,108 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import * as pulumi from "@pulumi/pulumi";
+import type { Dialect } from "../format/dialects";
+import { type Connection, CREDENTIALS, type Hop, type Target } from "../plan/declaration";
+import { type Context, DERIVED_OUTPUTS, type Kind, type Properties } from "./inputs";
+import { known } from "./known";
+import { isPlain, Program } from "./program";
+import { StubbedResource } from "./stub";
+
+/** `T`, with every field open to a promise or an Output. */
+export type Inputs<T> = { [Key in keyof T]: pulumi.Input<T[Key]> };
+
+/** How to reach a host. A connection object for `@pulumi/command` fits. */
+export interface ConnectionArgs extends Inputs<Omit<Connection, "proxy">> {
+  /** A jump host. Default: `ProxyJump` or `ProxyCommand` from `~/.ssh/config`. */
+  proxy?: pulumi.Input<Inputs<Hop> | undefined>;
+}
+
+/** Which file to manage, and how. */
+export interface TargetArgs extends Inputs<Omit<Target, "connection">> {
+  /** How to reach the host. Required. */
+  connection: pulumi.Input<ConnectionArgs>;
+}
+
+/** How a fleet tells a resource where it came from. It is not an input that users write. */
+export const FLEET_CONTEXT: unique symbol = Symbol("fleet context");
+
+const CONFIG_NAMESPACE = "bsd-ttys";
+
+/** What `TtysEntry` and `TtysFile` have in common. */
+export abstract class TtysResource extends StubbedResource {
+  /** The dialect in which the file was read. */
+  declare readonly dialect: pulumi.Output<Dialect>;
+  /** The file's full path on the host, with links followed. */
+  declare readonly file: pulumi.Output<string>;
+
+  protected constructor(
+    kind: Kind,
+    name: string,
+    args: TargetArgs,
+    outputs: readonly string[],
+    opts: pulumi.CustomResourceOptions = {},
+  ) {
+    const {
+      connection,
+      [FLEET_CONTEXT]: fromFleet,
+      ...declared
+    } = { ...args } as Properties & { [FLEET_CONTEXT]?: Partial<Context> };
+    // The engine cannot pass `import` to a dynamic provider, so it travels as an input.
+    const { import: importId, ...options } = opts;
+    const program = Program.current();
+    const { clash, others } = program.declare(name, { ...args }, plainLineNames(kind, declared));
+    const stack = `${pulumi.getOrganization()}/${pulumi.getProject()}/${pulumi.getStack()}`;
+    const context: Context = { stack, ...fromFleet, clash, mustMatch: importId === undefined ? undefined : true };
+
+    const inputs = {
+      ...declared,
+      connection: withCredentials(connection),
+      // A turn later, the rest of the program has made its resources too.
+      __context: kind === "file" ? nextTurn().then(() => ({ ...context, others: others() })) : context,
+      ...secrecyMarkers(kind, declared),
+    };
+    const props = {
+      ...Object.fromEntries(["dialect", "file", ...outputs].map((output) => [output, undefined])),
+      ...inputs,
+    };
+    super(
+      kind === "entry" ? "TtysEntry" : "TtysFile",
+      `require("pulumi-bsd-ttys/provider").v1.${kind}`,
+      name,
+      props,
+      options,
+    );
+
+    if (pulumi.runtime.isDryRun() && new pulumi.Config(CONFIG_NAMESPACE).getBoolean("livePreview") !== false) {
+      const id = known(this.id).then(
+        (found) => found?.value,
+        () => undefined,
+      );
+      program.ids.push(id);
+      // Loaded only now, so that an update does not pay for ssh2 in the program too.
+      void import("./preview.js").then(({ preview }) => preview({ kind, resource: this, id, inputs, program }));
+    }
+  }
+}
+
+function plainLineNames(kind: Kind, { name, entries }: Properties): string[] {
+  if (kind === "entry") return typeof name === "string" ? [name] : [];
+  return isPlain(entries) ? Object.keys(entries) : [];
+}
+
+/** Adds the credentials in stack config, and makes the whole a secret if it holds any, however they were passed. */
+function withCredentials(connection: unknown): pulumi.Output<unknown> {
+  const config = new pulumi.Config(CONFIG_NAMESPACE);
+  const configured = CREDENTIALS.map((key) => [key, config.getSecret(key)] as const);
+  return pulumi.output({ given: connection as object }).apply(({ given }) => {
+    if (!isPlain(given)) return given;
+    const merged = { ...given, ...Object.fromEntries(configured.filter(([key, value]) => value && !given[key])) };
+    const holdsCredential = [merged, given.proxy].some((hop) => isPlain(hop) && CREDENTIALS.some((key) => hop[key]));
+    return holdsCredential ? pulumi.secret(merged) : merged;
+  });
+}
+
+/** The engine makes an output secret if the input of that name is, and a dynamic provider has no other way to ask. */
+function secrecyMarkers(kind: Kind, declared: Properties): pulumi.Inputs {
+  const marker = pulumi.isSecret(pulumi.output(declared)).then((secret) => (secret ? pulumi.secret(true) : undefined));
+  return Object.fromEntries(DERIVED_OUTPUTS[kind].map((output) => [output, marker]));
+}

@@ -1,0 +1,39 @@
+import { isDeepStrictEqual } from "node:util";
+import type { Connection } from "../plan/declaration";
+import { type Context, DERIVED_OUTPUTS, declaredInputs, type Kind, type Properties, UNKNOWN } from "./inputs";
+
+/** Inputs that govern how a change is made, and are no change themselves. */
+const MANNER = ["connection", "reload", "allow", "restart", "verify"];
+
+/** The inputs whose change makes it another line, or possibly another file. */
+export function replacedInputs(olds: Properties, news: Properties): string[] {
+  const address = (connection: unknown): unknown => {
+    if (connection === UNKNOWN) return connection;
+    const { host, port = 22, proxy } = connection as Connection;
+    return [host, port ?? 22, proxy?.host, proxy?.port ?? 22];
+  };
+  const moved = isDeepStrictEqual(address(olds.connection), address(news.connection)) ? [] : ["connection"];
+  return [...moved, ...["name", "root", "path"].filter((key) => (olds[key] ?? undefined) !== (news[key] ?? undefined))];
+}
+
+/** Whether the host has to be visited. */
+export function asksSomethingElse(kind: Kind, olds: Properties, news: Properties): boolean {
+  const asked = (inputs: Properties): unknown => {
+    const declared = declaredInputs(kind, inputs);
+    // What the rest of the program declares decides which lines are unmanaged.
+    const spared =
+      (declared.unmanaged ?? "keep") === "keep" ? undefined : (inputs.__context as Context | undefined)?.others;
+    return [Object.fromEntries(Object.entries(declared).filter(([key]) => !MANNER.includes(key))), spared];
+  };
+  return !isDeepStrictEqual(asked(olds), asked(news));
+}
+
+/** Whether the state has to be written again. */
+export function differs(kind: Kind, olds: Properties, news: Properties): boolean {
+  const secrecyChanged = DERIVED_OUTPUTS[kind].some((key) => olds[key] !== news[key]);
+  return (
+    secrecyChanged ||
+    asksSomethingElse(kind, olds, news) ||
+    !isDeepStrictEqual(declaredInputs(kind, olds), declaredInputs(kind, news))
+  );
+}

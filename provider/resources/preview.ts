@@ -1,0 +1,106 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import * as pulumi from "@pulumi/pulumi";
+import { messageOf } from "../format/errors";
+import { PREVIEW } from "../host/dial";
+import { Hosts, labelOf } from "../host/hosts";
+import { planForReview } from "../plan/planner";
+import type { Request, Situation } from "../plan/situation";
+import type { TtysResource } from "./base";
+import { checkInputs, type Kind, type Properties, type Spec, specOf } from "./inputs";
+import { known } from "./known";
+import { type Note, notesOnChange, notesOnDeparture, notesOnDrift } from "./preview-notes";
+import type { Program } from "./program";
+import { releaseOf, requestOf } from "./request";
+
+export interface Subject {
+  readonly kind: Kind;
+  readonly resource: TtysResource;
+  readonly id: Promise<string | undefined>;
+  readonly inputs: Properties;
+  readonly program: Program;
+}
+
+interface Member extends Subject {
+  readonly spec: Spec;
+}
+
+/** Open connections keep the program from ending, so they close as soon as the reads are done. */
+const hosts = new Hosts(20);
+const sharers = new WeakMap<Situation, Member[]>();
+const failures = new WeakMap<Program, Set<string>>();
+
+/** Reads the host and says, under the resource, what this run will do to it. It never fails the preview. */
+export async function preview(subject: Subject): Promise<void> {
+  const { kind, resource, program } = subject;
+  try {
+    const inputs = (await known(subject.inputs))?.value;
+    if (!inputs) {
+      return await say(
+        { level: "warn", text: "The host or a field is not known yet, so the change to the line cannot be shown." },
+        resource,
+      );
+    }
+    if (checkInputs(kind, inputs).length > 0) return;
+
+    const spec = specOf(kind, inputs);
+    const situation = await hosts.read(spec.target, requestOf(spec, ""), PREVIEW);
+    const members = sharers.get(situation) ?? [];
+    sharers.set(situation, members);
+    if (members.push({ ...subject, spec }) > 1) return;
+    await nextTurn();
+    await report(situation, members, spec, program);
+  } catch (error) {
+    const text = `${messageOf(error)} Its lines cannot be shown in this preview.`;
+    const told = failures.get(program) ?? new Set();
+    if (told.has(text)) return;
+    failures.set(program, told.add(text));
+    await say({ level: "warn", text }, resource);
+  }
+}
+
+/** Plans together everything that this run will do to one file, as the update will. */
+async function report(situation: Situation, members: readonly Member[], spec: Spec, program: Program): Promise<void> {
+  const resources = await Promise.all(
+    members.map(async (member, index) => {
+      // An output that is no input is known only if Pulumi is going to leave the resource alone.
+      const [id, file] = await Promise.all([member.id, known(member.resource.file)]);
+      const request: Request = {
+        ...requestOf(member.spec, id ?? `new-${index}`),
+        mustMatch: !id && member.spec.context.mustMatch,
+      };
+      return { ...member, request, isNew: !id, changes: file === undefined };
+    }),
+  );
+  const changing = resources.filter((each) => each.changes);
+  const departing = await departingOwners(situation, spec, program);
+  const { outcomes } = planForReview(situation, [
+    ...changing.map((each) => each.request),
+    ...departing.map((owner) => releaseOf(spec, owner)),
+  ]);
+
+  const notes: [Note, pulumi.Resource | undefined][] = [];
+  for (const each of resources) {
+    const [outcome] = each.changes
+      ? [outcomes[changing.indexOf(each)]]
+      : planForReview(situation, [{ ...each.request, requiredWords: undefined }]).outcomes;
+    if (!outcome) continue;
+    const about = each.changes ? notesOnChange(outcome, situation, each.isNew) : notesOnDrift(outcome, situation);
+    for (const note of about) notes.push([note, each.resource]);
+  }
+  for (const outcome of outcomes.slice(changing.length)) {
+    for (const note of notesOnDeparture(outcome, situation, labelOf(spec.target))) notes.push([note, undefined]);
+  }
+  await Promise.all(notes.map(([note, resource]) => say(note, resource)));
+}
+
+/** The resources of this stack that hold lines here and are no longer in the program. */
+async function departingOwners({ ledger }: Situation, { context }: Spec, program: Program): Promise<string[]> {
+  const owners = new Set(ledger.claims.filter((claim) => claim.stack === context.stack).map((claim) => claim.owner));
+  for (const id of owners.size > 0 ? await Promise.all(program.ids) : []) owners.delete(id ?? "");
+  return [...owners];
+}
+
+function say({ level, text }: Note, resource: pulumi.Resource | undefined): Promise<void> {
+  // Pulumi reads <{%…%}> as a colour.
+  return pulumi.log[level](text.replaceAll("<{%", "<{\\x25"), resource);
+}

@@ -1,0 +1,13 @@
+import { requestOptions } from "../host/hosts";
+import type { Request } from "../plan/situation";
+import type { Spec } from "./inputs";
+
+export function requestOf({ target, entries, unmanaged, context, secret }: Spec, owner: string): Request {
+  const { stack, inventory, others, requiredWords } = context;
+  return { owner, stack, inventory, others, requiredWords, entries, unmanaged, secret, ...requestOptions(target) };
+}
+
+/** Asks for nothing, and so gives back every line that the owner still holds. */
+export function releaseOf({ target, context }: Spec, owner: string): Request {
+  return { owner, stack: context.stack, entries: new Map(), ...requestOptions(target) };
+}

@@ -61,7 +61,7 @@ export function readEntry(text: Raw, traits: Traits): Reading | undefined {
   const [name, command, type, ...rest] = words;
   if (!name) return undefined;
 
-  const valueOf = (word: Word): Raw => {
+  const textOf = (word: Word): Raw => {
     // The parsers end a word by overwriting the last byte they copied, taking it for the separator.
     const unseparated = word.end === text.length && !traits.fparseln;
     const overwritten =
@@ -77,7 +77,7 @@ export function readEntry(text: Raw, traits: Traits): Reading | undefined {
       : undefined;
   };
   const field = (word: Word | undefined, previous: Word | undefined): Raw | null => {
-    if (word) return valueOf(word);
+    if (word) return textOf(word);
     return previous && hash !== undefined && hash > previous.end ? "" : traits.missingField;
   };
 
@@ -97,7 +97,7 @@ export function readEntry(text: Raw, traits: Traits): Reading | undefined {
       break;
     }
     const setting = keyword.slice(0, -1);
-    if (isOneOf(SETTINGS, setting)) settings[setting] = valueOf(word).slice(keyword.length);
+    if (isOneOf(SETTINGS, setting)) settings[setting] = textOf(word).slice(keyword.length);
     else if (keyword === "off") flags.delete("on");
     else if (keyword === "insecure") flags.delete("secure");
     else flags.add(keyword);
@@ -105,7 +105,7 @@ export function readEntry(text: Raw, traits: Traits): Reading | undefined {
   }
 
   return {
-    name: valueOf(name),
+    name: textOf(name),
     command: field(command, name),
     type: field(type, command),
     status: status === "on" && flags.has("ifconsole") ? "onifconsole" : status,

@@ -25,9 +25,11 @@ export function composeLine(name: Raw, fields: Fields, traits: Traits, lineEnd: 
   }
   let line = parseLine([name, command, type].map((value) => spell(value, traits)).join(" ") + lineEnd, traits, 0);
   if (fields.status === "off") line = setField(line, "status", "off");
-  line = rewriteLine(line, fields, lineEnd);
-  const aligned = align(line, model);
-  return isTooLong(aligned.text, traits) ? line : aligned;
+  const { comment, ...words } = fields;
+  const compact = rewriteLine(line, fields, lineEnd);
+  let aligned = align(rewriteLine(line, words, lineEnd), model);
+  if (comment) aligned = setField(aligned, "comment", comment);
+  return isTooLong(aligned.text, traits) ? compact : aligned;
 }
 
 function align(line: Line, model: Line | undefined): Line {

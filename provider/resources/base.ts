@@ -79,7 +79,7 @@ export abstract class TtysResource extends StubbedResource {
       );
       program.ids.push(id);
       // Loaded only now, so that an update does not pay for ssh2 in the program too.
-      void import("./preview.js").then(({ preview }) => preview({ kind, resource: this, id, inputs, program }));
+      void import("./preview.js").then(({ preview }) => preview({ kind, name, resource: this, id, inputs, program }));
     }
   }
 }

@@ -14,11 +14,14 @@ import { releaseOf, requestOf } from "./request";
 
 export interface Subject {
   readonly kind: Kind;
+  readonly name: string;
   readonly resource: TtysResource;
   readonly id: Promise<string | undefined>;
   readonly inputs: Properties;
   readonly program: Program;
 }
+
+type Speaker = Pick<Subject, "name"> & Partial<Pick<Subject, "resource">>;
 
 interface Member extends Subject {
   readonly spec: Spec;
@@ -31,14 +34,12 @@ const failures = new WeakMap<Program, Set<string>>();
 
 /** Reads the host and says, under the resource, what this run will do to it. It never fails the preview. */
 export async function preview(subject: Subject): Promise<void> {
-  const { kind, resource, program } = subject;
+  const { kind, program } = subject;
   try {
     const inputs = (await known(subject.inputs))?.value;
     if (!inputs) {
-      return await say(
-        { level: "warn", text: "The host or a field is not known yet, so the change to the line cannot be shown." },
-        resource,
-      );
+      const text = "the host or a field is not known yet, so the change to the line cannot be shown.";
+      return await say({ level: "warn", text }, subject);
     }
     if (checkInputs(kind, inputs).length > 0) return;
 
@@ -54,7 +55,7 @@ export async function preview(subject: Subject): Promise<void> {
     const told = failures.get(program) ?? new Set();
     if (told.has(text)) return;
     failures.set(program, told.add(text));
-    await say({ level: "warn", text }, resource);
+    await say({ level: "warn", text }, subject);
   }
 }
 
@@ -63,7 +64,7 @@ async function report(situation: Situation, members: readonly Member[], spec: Sp
   const resources = await Promise.all(
     members.map(async (member, index) => {
       // An output that is no input is known only if Pulumi is going to leave the resource alone.
-      const [id, file] = await Promise.all([member.id, known(member.resource.file)]);
+      const [id, file] = await Promise.all([member.id, known(member.resource.file).catch(() => undefined)]);
       const request: Request = {
         ...requestOf(member.spec, id ?? `new-${index}`),
         mustMatch: !id && member.spec.context.mustMatch,
@@ -78,19 +79,19 @@ async function report(situation: Situation, members: readonly Member[], spec: Sp
     ...departing.map((owner) => releaseOf(spec, owner)),
   ]);
 
-  const notes: [Note, pulumi.Resource | undefined][] = [];
+  const notes: [Note, Speaker][] = [];
   for (const each of resources) {
     const [outcome] = each.changes
       ? [outcomes[changing.indexOf(each)]]
       : planForReview(situation, [{ ...each.request, requiredWords: undefined }]).outcomes;
     if (!outcome) continue;
     const about = each.changes ? notesOnChange(outcome, situation, each.isNew) : notesOnDrift(outcome, situation);
-    for (const note of about) notes.push([note, each.resource]);
+    for (const note of about) notes.push([note, each]);
   }
   for (const outcome of outcomes.slice(changing.length)) {
-    for (const note of notesOnDeparture(outcome, situation, labelOf(spec.target))) notes.push([note, undefined]);
+    for (const note of notesOnDeparture(outcome, situation)) notes.push([note, { name: labelOf(spec.target) }]);
   }
-  await Promise.all(notes.map(([note, resource]) => say(note, resource)));
+  await Promise.all(notes.map(([note, speaker]) => say(note, speaker)));
 }
 
 /** The resources of this stack that hold lines here and are no longer in the program. */
@@ -100,7 +101,8 @@ async function departingOwners({ ledger }: Situation, { context }: Spec, program
   return [...owners];
 }
 
-function say({ level, text }: Note, resource: pulumi.Resource | undefined): Promise<void> {
+/** Each note starts with a name, because `--diff` prints notes as they come and not under their resources. */
+function say({ level, text }: Note, { name, resource }: Speaker): Promise<void> {
   // Pulumi reads <{%…%}> as a colour.
-  return pulumi.log[level](text.replaceAll("<{%", "<{\\x25"), resource);
+  return pulumi.log[level](`${name}: ${text}`.replaceAll("<{%", "<{\\x25"), resource);
 }

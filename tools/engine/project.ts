@@ -1,0 +1,60 @@
+import type { StdioOptions } from "node:child_process";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { delimiter, join } from "node:path";
+import { CHECKOUT, type Finished, isolatedEnvironment, run, succeed } from "../run";
+import { ensureEngine } from "./ensure";
+
+/** A Pulumi project in a temporary folder, with a backend and a home of its own. */
+export class Project {
+  private readonly scratch: string = mkdtempSync(join(tmpdir(), "bsd-ttys-project-"));
+  readonly folder: string = join(this.scratch, "project");
+  readonly home: string = join(this.scratch, "home");
+  readonly env: NodeJS.ProcessEnv;
+
+  constructor() {
+    for (const name of ["project", "home", "backend"]) mkdirSync(join(this.scratch, name));
+    this.env = {
+      ...isolatedEnvironment(this.home),
+      PATH: [ensureEngine(), process.env.PATH].join(delimiter),
+      PULUMI_HOME: join(this.home, ".pulumi"),
+      PULUMI_BACKEND_URL: `file://${join(this.scratch, "backend")}`,
+      PULUMI_CONFIG_PASSPHRASE: "throwaway",
+      PULUMI_SKIP_UPDATE_CHECK: "true",
+      PULUMI_DISABLE_AUTOMATIC_PLUGIN_ACQUISITION: "true",
+    };
+  }
+
+  /** Takes the checkout's own project: the root `Pulumi.yaml` and its program. */
+  useRootProgram(): this {
+    for (const name of ["Pulumi.yaml", "index.js"]) cpSync(join(CHECKOUT, name), join(this.folder, name));
+    return this;
+  }
+
+  write(name: string, content: string | Buffer): this {
+    writeFileSync(join(this.folder, name), content);
+    return this;
+  }
+
+  /** Creates the stack. A project that has installed nothing itself gets the checkout's packages. */
+  async init(config: Readonly<Record<string, string>> = {}, stack = "test"): Promise<this> {
+    const modules = join(this.folder, "node_modules");
+    if (!existsSync(join(this.folder, "package.json"))) this.write("package.json", '{ "private": true }\n');
+    if (!existsSync(modules)) symlinkSync(join(CHECKOUT, "node_modules"), modules);
+    await succeed(this.pulumi(["stack", "init", stack]));
+    for (const [key, value] of Object.entries(config)) await succeed(this.pulumi(["config", "set", key, "--", value]));
+    return this;
+  }
+
+  pulumi(args: readonly string[], env: NodeJS.ProcessEnv = {}, stdio?: StdioOptions): Promise<Finished> {
+    return run("pulumi", ["--non-interactive", ...args], {
+      cwd: this.folder,
+      env: { ...this.env, ...env },
+      ...(stdio && { stdio }),
+    });
+  }
+
+  remove(): void {
+    rmSync(this.scratch, { recursive: true, force: true });
+  }
+}

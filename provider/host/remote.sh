@@ -250,8 +250,9 @@ commit() {
 	[ -e "$run" ] || [ -e "$file.bsd-ttys.$$" ] && discard $$
 	# The upload comes before the lock, so that a stalled connection holds nobody up.
 	mkdir "$run" && cat >"$run/upload" || finish unwritten
-	{ dd bs="${new_record_sum#* }" count=1 of="$run/record" && cat >"$run/content"; } <"$run/upload" 2>"$run/output" || {
-		cat "$run/output" >&2
+	# dd's report is held back in a variable, since a full disk would swallow one kept in a file.
+	report=$({ dd bs="${new_record_sum#* }" count=1 of="$run/record" && cat >"$run/content"; } <"$run/upload" 2>&1) || {
+		printf '%s\n' "$report" | awk '!/records (in|out)|bytes/' >&2
 		finish unwritten
 	}
 	has_sum "$run/record" "$new_record_sum" || finish garbled

@@ -9,6 +9,8 @@ import { isRecord } from "./yaml-source";
 type KeyedPair = Pair<Scalar.Parsed, ParsedNode | null>;
 type Values = Record<string, unknown>;
 
+const MOST_PASSES = 4;
+
 interface Edit {
   readonly start: number;
   readonly end: number;
@@ -19,18 +21,21 @@ interface Edit {
  * Makes an inventory's text say `wanted`, by editing only the values that differ. Printing the document again
  * would keep its comments too, but not its spacing, and so would not give a small diff.
  */
-export function patchInventory({ source, inventory }: FleetFile, wanted: Inventory, file: string): string {
-  const patcher = new Patcher(source.text);
-  if (isMap(source.root)) patcher.patchMap(source.root, [], { ...inventory }, { ...wanted });
-  const text = patcher.result();
-
-  let actual: Inventory | undefined;
-  try {
-    actual = parseInventory(text, file).inventory;
-  } catch (error) {
-    if (!(error instanceof TtysError)) throw error;
+export function patchInventory(existing: FleetFile, wanted: Inventory, file: string): string {
+  const { inventory } = existing;
+  // An edit under an anchor changes its aliases too, and the next pass writes out what those said before.
+  for (let draft = existing, pass = 0; pass <= MOST_PASSES; pass++) {
+    const { source } = draft;
+    if (isDeepStrictEqual(draft.inventory, wanted)) return source.text;
+    const patcher = new Patcher(source.text);
+    if (isMap(source.root)) patcher.patchMap(source.root, [], { ...draft.inventory }, { ...wanted });
+    try {
+      draft = parseInventory(patcher.result(), file);
+    } catch (error) {
+      if (!(error instanceof TtysError)) throw error;
+      break;
+    }
   }
-  if (isDeepStrictEqual(actual, wanted)) return text;
   const hosts = Object.keys(wanted.hosts).filter(
     (name) => !isDeepStrictEqual(wanted.hosts[name], inventory.hosts[name]),
   );

@@ -97,8 +97,10 @@ function ownLines(
       ...pickFields(actual, namesIn(current ?? base)),
     };
     const changed = differences(wanted, current ?? base);
-    if (current && changed.length === 0) continue;
-    own.set(line, overriding(base, { ...(current && own.get(line)), ...pickFields(wanted, changed) }, changed));
+    // A field that the line has lost, or that is no longer text, can only be left undeclared.
+    const kept = pickFields((current && own.get(line)) ?? {}, namesIn(actual));
+    if (current && changed.length === 0 && namesIn(kept).length === namesIn(own.get(line) ?? {}).length) continue;
+    own.set(line, overriding(base, { ...kept, ...pickFields(wanted, changed) }, changed));
     if (inherited.has(line) && namesIn(own.get(line) ?? {}).length === 0) own.delete(line);
   }
   return Object.fromEntries(own);

@@ -5,6 +5,11 @@ import { delimiter, join } from "node:path";
 import { CHECKOUT, type Finished, isolatedEnvironment, run, succeed } from "../run";
 import { ensureEngine } from "./ensure";
 
+export const PLAIN_PROJECT = "name: test\nruntime: { name: nodejs, options: { typescript: false } }\n";
+export const UP: readonly string[] = ["up", "--yes", "--skip-preview"];
+export const REFRESH: readonly string[] = ["refresh", "--yes", "--skip-preview"];
+export const DESTROY: readonly string[] = ["destroy", "--yes", "--skip-preview"];
+
 /** A Pulumi project in a temporary folder, with a backend and a home of its own. */
 export class Project {
   private readonly scratch: string = mkdtempSync(join(tmpdir(), "bsd-ttys-project-"));
@@ -29,6 +34,17 @@ export class Project {
   useRootProgram(): this {
     for (const name of ["Pulumi.yaml", "index.js"]) cpSync(join(CHECKOUT, name), join(this.folder, name));
     return this;
+  }
+
+  /** Writes a JavaScript program with the package's classes, `pulumi` and the given values in scope. */
+  program(values: Readonly<Record<string, unknown>>, body: string): this {
+    const lines = [
+      'const pulumi = require("@pulumi/pulumi");',
+      'const { TtysEntry, TtysFile, TtysFleet } = require("pulumi-bsd-ttys");',
+      ...Object.entries(values).map(([name, value]) => `const ${name} = ${JSON.stringify(value)};`),
+      body,
+    ];
+    return this.write("Pulumi.yaml", PLAIN_PROJECT).write("index.js", lines.join("\n"));
   }
 
   write(name: string, content: string | Buffer): this {

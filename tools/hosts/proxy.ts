@@ -28,7 +28,8 @@ export class TcpProxy {
 
   private relay(client: Socket, port: number): void {
     const server = connect({ host: "127.0.0.1", port, noDelay: true, allowHalfOpen: true });
-    const later = (action: () => void): unknown => (this.roundTripMs > 0 ? setTimeout(action, this.roundTripMs / 2) : action());
+    const later = (action: () => void): unknown =>
+      this.roundTripMs > 0 ? setTimeout(action, this.roundTripMs / 2) : action();
     let [sent, clientSpoke] = [0, false];
     client.on("data", (chunk) => {
       const allowed = chunk.subarray(0, Math.max(0, this.cutAfterBytes - sent));

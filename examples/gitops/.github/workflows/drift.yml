@@ -1,0 +1,34 @@
+name: drift
+on:
+  schedule: [{ cron: "17 3 * * *" }]
+  workflow_dispatch:
+permissions: { contents: write, pull-requests: write }
+env:
+  BSD_TTYS_PRIVATE_KEY: ${{ secrets.SSH_PRIVATE_KEY }}
+
+jobs:
+  drift:
+    # The runner must be able to reach the hosts.
+    runs-on: self-hosted
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with: { node-version: 22 }
+      - run: npm ci --ignore-scripts
+      - name: Open a pull request with what the hosts have
+        env:
+          GH_TOKEN: ${{ github.token }}
+        run: |
+          status=0
+          npx --no bsd-ttys import --inventory inventory.yaml --write --declared || status=$?
+          if ! git diff --quiet inventory.yaml; then
+            git switch -C ttys-drift
+            git -c user.name=ttys-drift -c user.email=ttys-drift@example.org commit -m "Import hand edits of /etc/ttys" inventory.yaml
+            git push --force origin ttys-drift
+            if [ -z "$(gh pr list --head ttys-drift)" ]; then
+              gh pr create --head ttys-drift --title "Hand edits of /etc/ttys" \
+                --body "Merge this to keep the edits. Close it, and the next up undoes them."
+            fi
+          fi
+          # A host that could not be read fails the job, but only after the others are dealt with.
+          exit "$status"

@@ -1,0 +1,3 @@
+import { TtysFleet } from "pulumi-bsd-ttys";
+
+new TtysFleet("ttys", { inventory: "inventory.yaml" });

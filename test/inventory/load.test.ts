@@ -1,0 +1,186 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import Ajv from "ajv";
+import { describe, expect, test } from "vitest";
+import { parse } from "yaml";
+import { parseInventory, readInventory, selectHosts } from "../../provider/inventory/load";
+import { inventoryJsonSchema } from "../../provider/inventory/schema";
+import { intoWaves } from "../../provider/inventory/waves";
+import { CHECKOUT } from "../../tools/run";
+import { scratch } from "../support/hosts";
+
+const load = (text) => parseInventory(text, "inv.yaml");
+const lineOf = (fields) => `hosts:\n  gw:\n    ttys:\n      t: { ${fields} }\n`;
+
+function read(bytes) {
+  const file = join(scratch(), "inv.yaml");
+  writeFileSync(file, bytes);
+  return readInventory(file);
+}
+
+const LAYERED = `
+defaults:
+  connection: { user: admin, proxy: { host: jump, user: j } }
+  ttys:
+    a: { status: on, secure: true }
+    b: { absent: true }
+groups:
+  one: { unmanaged: off, ttys: { a: { type: vt100 }, c: { status: on } } }
+  two: { ttys: { a: { type: xterm } } }
+hosts:
+  gw:
+    groups: [one, two]
+    connection: { port: 2222, proxy: { user: k } }
+    ttys:
+      a: { secure: false }
+      b: { status: off }
+      c: { absent: true }
+  bare:
+`;
+
+test("layers merge field by field, in order", () => {
+  const [gw, bare] = load(LAYERED).hosts;
+  expect(gw.target.connection).toEqual({ host: "gw", user: "admin", port: 2222, proxy: { host: "jump", user: "k" } });
+  expect(gw.unmanaged).toBe("off");
+  expect(Object.fromEntries(gw.entries)).toEqual({
+    a: { status: "on", secure: false, type: "xterm" },
+    b: { status: "off" },
+    c: { absent: true },
+  });
+  expect(Object.fromEntries(bare.entries)).toEqual({ a: { status: "on", secure: true }, b: { absent: true } });
+});
+
+test("`groups` picks hosts, and a wrong one is not taken for an empty fleet", () => {
+  expect(selectHosts(load(LAYERED), ["two"]).map(({ name }) => name)).toEqual(["gw"]);
+  expect(() => selectHosts(load(LAYERED), ["tw"])).toThrow("Did you mean `two`?");
+  expect(() => selectHosts(load(LAYERED), [])).toThrow("at least one group");
+});
+
+const TYPED = [
+  ["status: On", { status: "on" }],
+  ["status: true", { status: "on" }],
+  ["status: NO", { status: "off" }],
+  ["status: OnIfConsole", { status: "onifconsole" }],
+  ["secure: yes, local: Off, dialup: TRUE", { secure: true, local: false, dialup: true }],
+  ["comment: 5551234, type: 2621", { comment: "5551234", type: "2621" }],
+  ["comment: 1.10, type: 007, group: 0x1F, class: 1e3", { comment: "1.10", type: "007", group: "0x1F", class: "1e3" }],
+  ["comment: True, type: 2026-01-02", { comment: "True", type: "2026-01-02" }],
+];
+
+describe("inventories as people save them", () => {
+  test.each(TYPED)("%s", (fields, declared) =>
+    expect(load(lineOf(fields)).hosts[0].entries.get("t")).toEqual(declared),
+  );
+
+  test("`reload: no` is not a command, and `unmanaged: false` is off", () => {
+    expect(load("hosts: { gw: { reload: no, unmanaged: false } }").hosts[0]).toMatchObject({
+      target: { reload: false },
+      unmanaged: "off",
+    });
+  });
+
+  const text = lineOf("comment: Büro");
+  test.each([
+    ["a byte order mark", Buffer.from(`\ufeff${text}`)],
+    ["CRLF", Buffer.from(text.replaceAll("\n", "\r\n"))],
+    ["UTF-16", Buffer.from(`\ufeff${text}`, "utf16le")],
+    ["UTF-16 without a mark", Buffer.from(text, "utf16le")],
+    ["big-endian UTF-16", Buffer.from(`\ufeff${text}`, "utf16le").swap16()],
+  ])("%s", (_, bytes) => expect(read(bytes).hosts[0].entries.get("t")).toEqual({ comment: "Büro" }));
+
+  test("anchors and merge keys, used by a thousand hosts", () => {
+    const hosts = Array.from(
+      { length: 1000 },
+      (_, index) => `  h${index}: { ttys: { t: { type: x, <<: [*a, *b] } } }\n`,
+    );
+    const { hosts: resolved } = load(
+      `defaults:\n  ttys:\n    a: &a { type: y, status: on }\n    b: &b { status: off, secure: true }\nhosts:\n${hosts.join("")}`,
+    );
+    expect(resolved[999].entries.get("t")).toEqual({ type: "x", status: "on", secure: true });
+  });
+});
+
+describe("an error gives the place and the remedy", () => {
+  const explosion = [
+    "a0: &a0 [x, x, x, x, x, x, x, x, x]",
+    ...Array.from({ length: 12 }, (_, n) => `a${n + 1}: &a${n + 1} [${Array(9).fill(`*a${n}`)}]`),
+  ];
+
+  test.each([
+    [lineOf("secrue: true"), "inv.yaml:4:12: hosts.gw.ttys.t.secrue is not a known field. Did you mean `secure`?"],
+    [
+      lineOf("status: of"),
+      "inv.yaml:4:20: hosts.gw.ttys.t.status must be one of on, off, onifconsole, onifexists. Did you mean",
+    ],
+    [lineOf("dialin: true"), "write `dialup`"],
+    [lineOf("secure: 1"), "inv.yaml:4:20: hosts.gw.ttys.t.secure must be true or false."],
+    [lineOf('comment: "a\\nb"'), "comment must not contain a newline"],
+    [lineOf("comment: "), 'must be text, or "" for none'],
+    [lineOf("absent: true, status: on"), "status cannot be given with `absent: true`"],
+    ["host:\n  gw:\n", "inv.yaml:1:1: host is not a known field. Did you mean `hosts`?"],
+    ["", "hosts is required"],
+    ["hosts:\n", "hosts must be a map"],
+    ["- a\n", "the inventory must be a map"],
+    ["hosts:\n  gw:\n  gw:\n", "inv.yaml:3:3: duplicate key `gw`: it is also on line 2"],
+    ["hosts:\n\tgw:\n", "inv.yaml:2:1: not valid YAML"],
+    ["hosts: {}\n---\nhosts: {}\n", "an inventory is one document"],
+    [
+      "hosts:\n  a: { connection: { host: gw } }\n  GW: { path: /etc//ttys }\n",
+      "inv.yaml:3:3: hosts.GW names the same file as `a`",
+    ],
+    [
+      "groups: { serial: }\nhosts:\n  gw: { groups: [serail] }\n",
+      "inv.yaml:3:18: hosts.gw.groups.0 there is no group `serail`. Did you mean `serial`?",
+    ],
+    ["hosts:\n  gw: { groups: [constructor] }\n", "no group `constructor`"],
+    ["hosts:\n  my gateway:\n", "needs `connection.host`"],
+    ["hosts:\n  gw: { connection: { host: -oProxyCommand=x } }\n", "must be a host name"],
+    ["hosts:\n  gw: { root: jail }\n", "must be an absolute path"],
+    ["hosts:\n  gw: { path: /../etc/ttys }\n", "must not contain .."],
+    ["hosts:\n  gw: { allow: [last-logon] }\n", "Did you mean `last-login`?"],
+    ["rollout: { waves: [0, 200%] }\nhosts: {}\n", "rollout.waves.1 must be a number of hosts, or a share"],
+    ["version: 2\nhosts: {}\nnew: 1\n", "inv.yaml:1:10: version is 2, and this release reads up to 1"],
+    ["hosts: &a { gw: *a }\n", "no anchor &a is complete"],
+    ["hosts: { __proto__: {} }\n", "cannot be a key"],
+    [explosion.join("\n"), "aliases expand this"],
+  ])("%j", (text, message) => expect(() => load(text)).toThrow(message));
+
+  test("a password is refused and not repeated", () => {
+    expect(() => load("hosts:\n  gw: { connection: { password: hunter2 } }\n")).toThrow(
+      /^(?!.*hunter2).*must not stand in an inventory/,
+    );
+  });
+
+  test.each([
+    ["over 10 MiB", Buffer.alloc(10 * 1024 * 1024 + 1, "#")],
+    ["line 4 is not UTF-8", Buffer.from(lineOf("comment: Büro"), "latin1")],
+  ])("%s", (message, bytes) => expect(() => read(bytes)).toThrow(message));
+});
+
+test.each([
+  [[], [8]],
+  [
+    [1, "25%"],
+    [1, 2, 5],
+  ],
+  [
+    ["1%", 100, 1],
+    [1, 7],
+  ],
+])("the waves %j of eight hosts", (sizes, lengths) => {
+  expect(intoWaves([..."abcdefgh"], sizes).map((wave) => wave.length)).toEqual(lengths);
+});
+
+describe("the JSON Schema", () => {
+  const shipped = JSON.parse(readFileSync(join(CHECKOUT, "inventory.schema.json"), "utf8"));
+
+  test("is the one that `npm run schema` writes", () => expect(shipped).toEqual(inventoryJsonSchema()));
+
+  test("agrees with the validator", () => {
+    const validate = new Ajv({ strict: false }).compile(shipped);
+    for (const text of [LAYERED, ...TYPED.map(([fields]) => lineOf(fields))])
+      expect(validate(parse(text)), text).toBe(true);
+    for (const text of [lineOf("secrue: true"), lineOf("status: of"), "defaults: {}"])
+      expect(validate(parse(text)), text).toBe(false);
+  });
+});

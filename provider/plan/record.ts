@@ -116,7 +116,7 @@ export function decodeRecord(text: string, unfinished: boolean, content: Raw): {
   return { ledger, owed };
 }
 
-function parseJson(text: string): unknown {
+export function parseJson(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {

@@ -50,14 +50,15 @@ export abstract class TtysResource extends StubbedResource {
     const { import: importId, ...options } = opts;
     const program = Program.current();
     const { clash, others } = program.declare(name, { ...args }, plainLineNames(kind, declared));
-    const stack = `${pulumi.getOrganization()}/${pulumi.getProject()}/${pulumi.getStack()}`;
-    const context: Context = { stack, ...fromFleet, clash, mustMatch: importId === undefined ? undefined : true };
+    const mustMatch = importId === undefined ? undefined : true;
+    const context = (more: Partial<Context>): string =>
+      JSON.stringify({ stack: stackName(), ...fromFleet, clash, mustMatch, ...more });
 
     const inputs = {
       ...declared,
       connection: withCredentials(connection),
       // A turn later, the rest of the program has made its resources too.
-      __context: kind === "file" ? nextTurn().then(() => ({ ...context, others: others() })) : context,
+      __context: kind === "file" ? nextTurn().then(() => context({ others: others() })) : context({}),
       ...secrecyMarkers(kind, declared),
     };
     const props = {
@@ -81,6 +82,16 @@ export abstract class TtysResource extends StubbedResource {
       // Loaded only now, so that an update does not pay for ssh2 in the program too.
       void import("./preview.js").then(({ preview }) => preview({ kind, name, resource: this, id, inputs, program }));
     }
+  }
+}
+
+function stackName(): string {
+  const stack = `${pulumi.getProject()}/${pulumi.getStack()}`;
+  try {
+    return `${pulumi.getOrganization()}/${stack}`;
+  } catch {
+    // There is no organization under mocks.
+    return stack;
   }
 }
 

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Connection } from "../plan/declaration";
-import { type Context, DERIVED_OUTPUTS, declaredInputs, type Kind, type Properties, UNKNOWN } from "./inputs";
+import { contextOf, DERIVED_OUTPUTS, declaredInputs, type Kind, type Properties, UNKNOWN } from "./inputs";
 
 /** Inputs that govern how a change is made, and are no change themselves. */
 const MANNER = ["connection", "reload", "allow", "restart", "verify"];
@@ -22,7 +22,7 @@ export function asksSomethingElse(kind: Kind, olds: Properties, news: Properties
     const declared = declaredInputs(kind, inputs);
     // What the rest of the program declares decides which lines are unmanaged.
     const spared =
-      (declared.unmanaged ?? "keep") === "keep" ? undefined : (inputs.__context as Context | undefined)?.others;
+      (declared.unmanaged ?? "keep") === "keep" ? undefined : contextOf(inputs).others;
     return [Object.fromEntries(Object.entries(declared).filter(([key]) => !MANNER.includes(key))), spared];
   };
   return !isDeepStrictEqual(asked(olds), asked(news));

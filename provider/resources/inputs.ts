@@ -20,7 +20,7 @@ import {
 export type Kind = "entry" | "file";
 export type Properties = Record<string, unknown>;
 
-/** What the classes add to a resource's inputs. Pulumi does not show a key that starts with two underscores. */
+/** What the classes add to the inputs, as JSON in `__context`. Pulumi does not show a key with two underscores. */
 export interface Context {
   stack: string;
   inventory?: InventorySource;
@@ -73,6 +73,10 @@ export function declaredInputs(kind: Kind, inputs: Properties): Properties {
   return JSON.parse(JSON.stringify(Object.fromEntries(declared), (_, value) => value ?? undefined));
 }
 
+export function contextOf({ __context }: Properties): Context {
+  return typeof __context === "string" ? JSON.parse(__context) : { stack: "" };
+}
+
 export function checkInputs(kind: Kind, inputs: Properties): { property: string; reason: string }[] {
   const declared = declaredInputs(kind, inputs);
   const isUnknown = (path: readonly (string | number)[]): boolean => {
@@ -89,14 +93,13 @@ export function checkInputs(kind: Kind, inputs: Properties): { property: string;
       // Pulumi prints the value of a property that it can find, and this one may be a credential.
       return { property: path[0] === "connection" ? "" : property, reason: `\`${property}\` ${message}` };
     });
-  const { clash } = (inputs.__context ?? {}) as Partial<Context>;
+  const { clash } = contextOf(inputs);
   const reason = clash && `the resource "${clash.resource}" declares ${clash.line} in this file too. Keep one of them.`;
   return reason ? [...failures, { property: kind === "entry" ? "name" : "entries", reason }] : failures;
 }
 
 export function specOf(kind: Kind, inputs: Properties): Spec {
-  const { clash: _, ...context } = (inputs.__context ?? { stack: "" }) as Context;
-  const [failure] = checkInputs(kind, { ...inputs, __context: context });
+  const [failure] = checkInputs(kind, { ...inputs, __context: undefined });
   if (failure) throw new TtysError("invalid-value", failure.reason);
 
   const { name, entries, unmanaged, ...rest } = declaredInputs(kind, inputs);
@@ -108,7 +111,7 @@ export function specOf(kind: Kind, inputs: Properties): Spec {
       Object.entries((kind === "entry" ? { [name as string]: part(false) } : entries) as Record<string, Declaration>),
     ),
     unmanaged: unmanaged as Unmanaged | undefined,
-    context,
+    context: contextOf(inputs),
     secret: inputs.__saved === true,
   };
 }

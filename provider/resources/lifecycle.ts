@@ -11,7 +11,7 @@ import { isOwed } from "../plan/record";
 import type { Request, Situation } from "../plan/situation";
 import { asksSomethingElse, differs, replacedInputs } from "./compare";
 import { checkInputs, type Kind, type Properties, type Spec, specOf } from "./inputs";
-import { releaseOf, requestOf } from "./request";
+import { hostOf, releaseOf, requestOf } from "./request";
 import { inputsIn, observedInputs, observedOutputs, type Saved, savedIn, withInputs } from "./state";
 
 const FORGET_VARIABLE = "BSD_TTYS_FORGET";
@@ -96,7 +96,7 @@ export class Lifecycle implements dynamic.ResourceProvider<Properties, Propertie
       const { ledger } = savedIn(outputs);
       if (isForgotten(spec))
         return warnOnce(
-          `${labelOf(spec.target)}: dropped from the stack by ${FORGET_VARIABLE}, without giving its lines back.`,
+          `${hostOf(spec)}: dropped from the stack by ${FORGET_VARIABLE}, without giving its lines back.`,
         );
       try {
         const { unfinished, situation } = await this.apply(spec, { ...releaseOf(spec, id), saved: ledger });
@@ -136,7 +136,7 @@ export class Lifecycle implements dynamic.ResourceProvider<Properties, Propertie
     if (!unfinished) return outputs;
 
     // An error in this shape makes Pulumi store the resource, so that `up` finishes it and `destroy` gives it back.
-    const { message } = unfinished.at(labelOf(spec.target));
+    const { message } = unfinished.at(hostOf(spec));
     throw Object.assign(new Error(message), {
       id,
       properties: { ...outputs, __provider: inputs.__provider },
@@ -148,7 +148,7 @@ export class Lifecycle implements dynamic.ResourceProvider<Properties, Propertie
     const result = await this.hosts.apply(spec.target, request);
     const { error, findings } = result.outcome;
     if (error) throw error.at(placeOf(spec, result.situation));
-    for (const finding of findings) warnOnce(`${labelOf(spec.target)}: ${describeFinding(finding)}`);
+    for (const finding of findings) warnOnce(`${hostOf(spec)}: ${describeFinding(finding)}`);
     return result;
   }
 
@@ -166,7 +166,7 @@ export class Lifecycle implements dynamic.ResourceProvider<Properties, Propertie
   }
 }
 
-const placeOf = (spec: Spec, situation: Situation): string => `${labelOf(spec.target)}: ${situation.path}`;
+const placeOf = (spec: Spec, situation: Situation): string => `${hostOf(spec)}: ${situation.path}`;
 
 function isConnectionFailure(error: unknown): error is TtysError {
   return error instanceof TtysError && /^(unreachable|auth-failed|host-key-)/.test(error.code);

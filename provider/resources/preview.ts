@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import * as pulumi from "@pulumi/pulumi";
 import { messageOf } from "../format/errors";
 import { PREVIEW } from "../host/dial";
-import { Hosts, labelOf } from "../host/hosts";
+import { Hosts } from "../host/hosts";
 import { planForReview } from "../plan/planner";
 import type { Request, Situation } from "../plan/situation";
 import type { TtysResource } from "./base";
@@ -10,7 +10,7 @@ import { checkInputs, type Kind, type Properties, type Spec, specOf } from "./in
 import { known } from "./known";
 import { type Note, notesOnChange, notesOnDeparture, notesOnDrift } from "./preview-notes";
 import type { Program } from "./program";
-import { releaseOf, requestOf } from "./request";
+import { hostOf, releaseOf, requestOf } from "./request";
 
 export interface Subject {
   readonly kind: Kind;
@@ -89,7 +89,7 @@ async function report(situation: Situation, members: readonly Member[], spec: Sp
     for (const note of about) notes.push([note, each]);
   }
   for (const outcome of outcomes.slice(changing.length)) {
-    for (const note of notesOnDeparture(outcome, situation)) notes.push([note, { name: labelOf(spec.target) }]);
+    for (const note of notesOnDeparture(outcome, situation)) notes.push([note, { name: hostOf(spec) }]);
   }
   await Promise.all(notes.map(([note, speaker]) => say(note, speaker)));
 }

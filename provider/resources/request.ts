@@ -1,6 +1,11 @@
-import { requestOptions } from "../host/hosts";
+import { labelOf, requestOptions } from "../host/hosts";
 import type { Request } from "../plan/situation";
 import type { Spec } from "./inputs";
+
+/** The host as its user knows it. */
+export function hostOf({ context, target }: Spec): string {
+  return context.inventory?.host ?? labelOf(target);
+}
 
 export function requestOf({ target, entries, unmanaged, context, secret }: Spec, owner: string): Request {
   const { stack, inventory, others, requiredWords } = context;

@@ -1,13 +1,16 @@
 import { TtysError } from "../format/errors";
 import { FIELD_NAMES, namesIn, pickFields } from "../format/fields";
 import type { Declaration } from "../plan/declaration";
-import type { Ledger } from "../plan/record";
+import { type Ledger, parseJson } from "../plan/record";
 import type { LineState, Situation } from "../plan/situation";
 import { DERIVED_OUTPUTS, declaredInputs, type Kind, type Properties, type Spec } from "./inputs";
 
 export const STATE_VERSION = 1;
 
-/** What a resource keeps for itself among its outputs, since `diff`, `read` and `delete` get no old inputs. */
+/**
+ * What a resource keeps for itself in the output `__saved`, since `diff`, `read` and `delete` get no old inputs.
+ * It is stored as JSON text, which Pulumi's indented state holds in half the space of an object.
+ */
 export interface Saved {
   version: number;
   /** Without `connection`, which is an output of its own so that Pulumi keeps it secret. */
@@ -19,7 +22,7 @@ export interface Saved {
 }
 
 export function savedIn(outputs: Properties): Saved {
-  const saved = outputs.__saved as Saved | undefined;
+  const saved = parseJson(String(outputs.__saved)) as Saved | undefined;
   if (typeof saved?.version !== "number") {
     throw new TtysError(
       "invalid-state",
@@ -50,7 +53,7 @@ export function withInputs(
   const kept = Object.entries(inputs).filter(([key]) => key === "__context" || DERIVED_OUTPUTS[kind].includes(key));
   const __saved = { ...saved, version: STATE_VERSION, inputs: { ...declared, ...Object.fromEntries(kept) } };
   // An `undefined` anywhere would fail the operation after its work was done.
-  return JSON.parse(JSON.stringify({ ...outputs, connection, __saved }));
+  return JSON.parse(JSON.stringify({ ...outputs, connection, __saved: JSON.stringify(__saved) }));
 }
 
 /** The outputs that tell how the lines stand on the host. */

@@ -23,13 +23,17 @@ export abstract class StubbedResource extends pulumi.dynamic.Resource {
       args.props === own
         ? { props: { ...own, __provider: `exports.handler=()=>${provider}` }, opts: args.opts }
         : undefined;
-    super(
-      PLACEHOLDER,
-      name,
-      own,
-      { ...opts, transformations: [useStub, ...(opts.transformations ?? [])] },
-      "bsd-ttys",
-      type,
-    );
+    const options = { ...opts, transformations: [useStub, ...(opts.transformations ?? [])] };
+
+    // The SDK stores the call stack of each resource in state, which it reads off an Error with no message.
+    // Ours would be paths into this package, and a third of the resource's size.
+    const { prepareStackTrace } = Error;
+    Error.prepareStackTrace = (error, frames) =>
+      error.message === "" ? "" : (prepareStackTrace?.(error, frames) ?? [error, ...frames].join("\n    at "));
+    try {
+      super(PLACEHOLDER, name, own, options, "bsd-ttys", type);
+    } finally {
+      Error.prepareStackTrace = prepareStackTrace;
+    }
   }
 }

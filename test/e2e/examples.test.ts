@@ -20,19 +20,35 @@ function example(name) {
 }
 
 test("every example has a test here", () => {
-  expect(readdirSync(EXAMPLES)).toEqual(["display-manager", "gitops", "harden-console", "mixed-fleet", "serial-console"]);
+  expect(readdirSync(EXAMPLES)).toEqual([
+    "display-manager",
+    "gitops",
+    "harden-console",
+    "mixed-fleet",
+    "serial-console",
+  ]);
 });
 
 needing("engine", "openssh")("examples", () => {
   test.each([
     ["serial-console", { host: "web1" }, { web1: /^ttyu0\t"\S+ 3wire.115200"\tvt100\ton\t# serial console$/m }],
     ["harden-console", { hosts: "web1,gw1" }, { web1: /^console.*off$/m, gw1: /^console.*off$/m }],
-    ["mixed-fleet", {}, { web1: /^ttyu0.*onifexists/m, build1: /^tty00.*115200.*on secure local/m, gw1: /^tty00.*on local\t# to the/m }],
+    [
+      "mixed-fleet",
+      {},
+      { web1: /^ttyu0.*onifexists/m, build1: /^tty00.*115200.*on secure local/m, gw1: /^tty00.*on local\t# to the/m },
+    ],
   ])("%s", async (name, config, expected) => {
     const dialects = { web1: "freebsd", build1: "netbsd", gw1: "openbsd" };
-    const hosts = Object.fromEntries(await Promise.all(Object.keys(expected).map(async (host) => [host, await openssh({ dialect: dialects[host] })])));
+    const hosts = Object.fromEntries(
+      await Promise.all(Object.keys(expected).map(async (host) => [host, await openssh({ dialect: dialects[host] })])),
+    );
     const project = example(name);
-    aliasHosts(join(project.home, ".ssh"), hosts, name === "mixed-fleet" ? { web1: "User admin", build1: "User admin", gw1: "User admin" } : {});
+    aliasHosts(
+      join(project.home, ".ssh"),
+      hosts,
+      name === "mixed-fleet" ? { web1: "User admin", build1: "User admin", gw1: "User admin" } : {},
+    );
     expect(await (await project.init(config)).up()).not.toContain("warning");
     for (const [host, line] of Object.entries(expected)) expect(hosts[host].read()).toMatch(line);
   });
@@ -41,13 +57,26 @@ needing("engine", "openssh")("examples", () => {
     const gw1 = await openssh();
     const project = example("gitops");
     const ssh = aliasHosts(join(project.home, ".ssh"), { gw1 }, { gw1: "User admin" });
-    const sh = (script, env = {}) => succeed(run("bash", ["-e", "-c", script], { cwd: project.folder, env: { ...project.env, ...env } }));
+    const sh = (script, env = {}) =>
+      succeed(run("bash", ["-e", "-c", script], { cwd: project.folder, env: { ...project.env, ...env } }));
 
     // The key comes from the workflow's secret alone, the packages from this checkout, and `gh` is a stand-in.
     put(ssh, "conf.d/hosts", readFileSync(join(ssh, "conf.d/hosts"), "utf8").replace(/ IdentityFile.*\n/, ""));
     cpSync(join(ssh, "known_hosts"), join(project.folder, "known_hosts"));
-    const links = Object.fromEntries(["pulumi-bsd-ttys", "@pulumi/pulumi", "typescript"].map((name) => [name, `file:${join(CHECKOUT, "node_modules", name)}`]));
-    project.write("package.json", JSON.stringify({ name: "fleet", main: "index.ts", dependencies: { ...links, "pulumi-bsd-ttys": `file:${CHECKOUT}` } }));
+    const links = Object.fromEntries(
+      ["pulumi-bsd-ttys", "@pulumi/pulumi", "typescript"].map((name) => [
+        name,
+        `file:${join(CHECKOUT, "node_modules", name)}`,
+      ]),
+    );
+    project.write(
+      "package.json",
+      JSON.stringify({
+        name: "fleet",
+        main: "index.ts",
+        dependencies: { ...links, "pulumi-bsd-ttys": `file:${CHECKOUT}` },
+      }),
+    );
     const outside = scratch();
     put(outside, "gh", `#!/bin/sh\necho "$*" >>${outside}/gh.log\n`, 0o755);
     project.env.PATH = `${outside}:${project.env.PATH}`;
@@ -55,11 +84,17 @@ needing("engine", "openssh")("examples", () => {
       git add inventory.yaml; git -c user.name=test -c user.email=test@example.org commit -qm start`);
     await project.init({}, "prod");
 
-    const contexts = { "secrets.SSH_PRIVATE_KEY": readFileSync(gw1.target.connection.privateKeyPath, "utf8"), "github.event.number": "7" };
+    const contexts = {
+      "secrets.SSH_PRIVATE_KEY": readFileSync(gw1.target.connection.privateKeyPath, "utf8"),
+      "github.event.number": "7",
+    };
     const workflow = async (name) => {
       const { env, jobs } = parse(readFileSync(join(project.folder, ".github/workflows", `${name}.yml`), "utf8"));
       for (const step of jobs[name].steps.filter((each) => each.run)) {
-        const variables = Object.entries({ ...env, ...step.env }).map(([key, value]) => [key, contexts[/\{\{ (.*) \}\}/.exec(value)[1]] ?? ""]);
+        const variables = Object.entries({ ...env, ...step.env }).map(([key, value]) => [
+          key,
+          contexts[/\{\{ (.*) \}\}/.exec(value)[1]] ?? "",
+        ]);
         await sh(step.run, Object.fromEntries(variables));
       }
     };
@@ -73,9 +108,13 @@ needing("engine", "openssh")("examples", () => {
     editByHand(gw1, /(ttyv3.*)off/, "$1on");
     await workflow("drift");
 
-    expect(readFileSync(join(outside, "gh.log"), "utf8")).toMatch(/^pr comment 7 --body-file diff.md\npr list .*\npr create --head ttys-drift .*\n$/);
+    expect(readFileSync(join(outside, "gh.log"), "utf8")).toMatch(
+      /^pr comment 7 --body-file diff.md\npr list .*\npr create --head ttys-drift .*\n$/,
+    );
     const { stdout } = await sh("git diff -U0 main origin/ttys-drift | grep '^[-+] '");
-    expect(stdout).toBe("-      ttyv3: { status: off } # nobody uses the fourth screen\n+      ttyv3: { status: on } # nobody uses the fourth screen\n");
+    expect(stdout).toBe(
+      "-      ttyv3: { status: off } # nobody uses the fourth screen\n+      ttyv3: { status: on } # nobody uses the fourth screen\n",
+    );
   });
 });
 

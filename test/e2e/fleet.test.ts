@@ -15,7 +15,11 @@ async function watchAll(hosts) {
 
 const changedLines = (before, after) => after.split("\n").filter((line) => !before.split("\n").includes(line));
 
-needing("engine", "openssh", "reference")("from hand-edited hosts to Git", () => {
+needing(
+  "engine",
+  "openssh",
+  "reference",
+)("from hand-edited hosts to Git", () => {
   async function existingHosts(project) {
     const start = (dialect, name) => openssh({ dialect, ttys: reference("corpus", dialect, `${name}.ttys`) });
     const hosts = {
@@ -43,7 +47,10 @@ needing("engine", "openssh", "reference")("from hand-edited hosts to Git", () =>
     await untouched();
     expect((await diff()).status).toBe(0);
 
-    project.write("fleet.yaml", inventory().replace(/(tty01: .*std.9600, type: unknown, status: )off(, secure: false)/, "$1on$2"));
+    project.write(
+      "fleet.yaml",
+      inventory().replace(/(tty01: .*std.9600, type: unknown, status: )off(, secure: false)/, "$1on$2"),
+    );
     const added = (output) => [...output.matchAll(/^\s*\+ ?(tty\w+\s.*)$/gm)].map(([, line]) => line);
     const [previewed, compared] = [await project.ok(["preview", "--diff"]), await diff()];
     const before = hosts.gw1.read();
@@ -52,7 +59,7 @@ needing("engine", "openssh", "reference")("from hand-edited hosts to Git", () =>
     expect(written).toEqual([expect.stringMatching(/^tty01\s.*\son$/)]);
     expect([added(previewed), added(compared.stdout), compared.status]).toEqual([written, written, 1]);
 
-    editByHand(hosts.web2, /^(ttyv3.*)on /m, "$1off");
+    editByHand(hosts.web2, /^(ttyv3.*)onifexists/m, "$1off");
     expect(await diff()).toMatchObject({ status: 1, stdout: expect.stringMatching(/^== web2\n.*\n-ttyv3[^\n]*off/s) });
     const declared = inventory();
     await run("import", "--inventory", "fleet.yaml", "--write");
@@ -60,7 +67,7 @@ needing("engine", "openssh", "reference")("from hand-edited hosts to Git", () =>
     expect(inventory().replace("      ttyv3: { status: off }\n", "")).toBe(declared);
     expect((await diff()).status).toBe(0);
     project.write("fleet.yaml", declared);
-    editByHand(hosts.web2, /^(ttyv3.*)off/m, "$1on ");
+    editByHand(hosts.web2, /^(ttyv3.*)off/m, "$1onifexists");
 
     untouched = await watchAll(hosts);
     expect(await project.write("fleet.yaml", `${declared}resources: per-host\n`).up()).toContain("5 created");
@@ -90,7 +97,8 @@ needing("engine")("a fleet", () => {
     const [a, b, c, d] = await Promise.all([sandbox(), sandbox(), sandbox(), sandbox()]);
     const original = b.read();
     const project = await new TestProject().useRootProgram().init();
-    const declare = (hosts) => project.write("inventory.yaml", inventoryOf(hosts, { defaults, rollout: { waves: [1, 1] } }));
+    const declare = (hosts) =>
+      project.write("inventory.yaml", inventoryOf(hosts, { defaults, rollout: { waves: [1, 1] } }));
 
     let untouched = await watchAll([b, c]);
     declare({ a: { ...a.target, ttys: { ttyv8: { status: "on" } } }, b: b.target, c: c.target });
@@ -103,7 +111,11 @@ needing("engine")("a fleet", () => {
     // The waves now exist in state, which is another path through the engine.
     untouched = await watchAll([b, c]);
     const changed = { ttys: { ttyv3: { comment: "new" } } };
-    declare({ a: { ...a.target, ttys: { ttyv3: { local: true } } }, b: { ...b.target, ...changed }, c: { ...c.target, ...changed } });
+    declare({
+      a: { ...a.target, ttys: { ttyv3: { local: true } } },
+      b: { ...b.target, ...changed },
+      c: { ...c.target, ...changed },
+    });
     await project.fails([...UP, "--continue-on-error"]);
     await untouched();
 
@@ -115,11 +127,23 @@ needing("engine")("a fleet", () => {
 
   test("refuses a word that a host lacks before any write to that host, and manages only its `groups`", async () => {
     const [free, open, other] = await Promise.all([sandbox(), sandbox({ dialect: "openbsd" }), sandbox()]);
-    const ttys = { console: { secure: false }, tty00: { command: "/usr/libexec/getty Pc", type: "vt100", status: "onifexists" } };
-    const hosts = { free: { ...free.target, groups: ["ours"] }, open: { ...open.target, groups: ["ours"] }, other: other.target };
-    const project = await new TestProject().useRootProgram().write("inventory.yaml", inventoryOf(hosts, { defaults: { ttys }, groups: { ours: {} } })).init({ groups: "ours" });
+    const ttys = {
+      console: { secure: false },
+      tty00: { command: "/usr/libexec/getty Pc", type: "vt100", status: "onifexists" },
+    };
+    const hosts = {
+      free: { ...free.target, groups: ["ours"] },
+      open: { ...open.target, groups: ["ours"] },
+      other: other.target,
+    };
+    const project = await new TestProject()
+      .useRootProgram()
+      .write("inventory.yaml", inventoryOf(hosts, { defaults: { ttys }, groups: { ours: {} } }))
+      .init({ groups: "ours" });
     const untouched = await watchAll([open, other]);
-    expect(await project.fails([...UP, "--continue-on-error"])).toMatch(/error: open: .*tty00: OpenBSD has no `onifexists`/);
+    expect(await project.fails([...UP, "--continue-on-error"])).toMatch(
+      /error: open: .*tty00: OpenBSD has no `onifexists`/,
+    );
     await untouched();
     expect(await hups(free)).toBe(1);
   });
@@ -127,9 +151,11 @@ needing("engine")("a fleet", () => {
   test("with `unmanaged`, switches between per-line and per-host without a write", async () => {
     const host = await sandbox();
     const original = host.read();
-    const body = 'new TtysFleet("f", { inventory: pulumi.output({ resources, hosts: { a: { ...target, unmanaged: "remove", ttys } } }) });';
+    const body =
+      'new TtysFleet("f", { inventory: pulumi.output({ resources, hosts: { a: { ...target, unmanaged: "remove", ttys } } }) });';
     const project = new TestProject();
-    const declare = (resources) => project.program({ target: host.target, resources, ttys: { ttyv0: { secure: false }, ttyv2: {} } }, body);
+    const declare = (resources) =>
+      project.program({ target: host.target, resources, ttys: { ttyv0: { secure: false }, ttyv2: {} } }, body);
     await (await declare("per-line").init()).up();
     expect(host.read().match(/^\w+/gm)).toEqual(["console", "ttyv0", "ttyv2", "ttyv8"]);
     const untouched = await watch(host);
@@ -148,7 +174,9 @@ needing("engine")("a fleet", () => {
     await project.up();
     gone.server.close();
 
-    expect(await project.write("inventory.yaml", declare({ ttyv1: { comment: "still managed" } })).up()).toContain("were not refreshed");
+    expect(await project.write("inventory.yaml", declare({ ttyv1: { comment: "still managed" } })).up()).toContain(
+      "were not refreshed",
+    );
     expect(alive.read()).toContain("still managed");
     await project.destroy({ BSD_TTYS_FORGET: "gone" });
     expect(alive.read()).toBe(original);

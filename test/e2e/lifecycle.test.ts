@@ -9,7 +9,11 @@ import { needing, reference } from "../support/needs";
 import { TestProject } from "../support/pulumi";
 import { aliasHosts } from "../support/ssh";
 
-needing("engine", "openssh", "reference")("the lifecycle, through the real engine and OpenSSH", () => {
+needing(
+  "engine",
+  "openssh",
+  "reference",
+)("the lifecycle, through the real engine and OpenSSH", () => {
   test.each([
     ["freebsd-legacy", "freebsd-2006-i386", "dash"],
     ["freebsd", "freebsd-main", "mksh"],
@@ -39,7 +43,10 @@ needing("engine", "openssh")("npm run test:host", () => {
     const HOME = scratch();
     aliasHosts(join(HOME, ".ssh"), { gw1: host });
     const untouched = await watch(host);
-    const { status, output } = await run("npm", ["run", "-s", "test:host", "--", "admin@gw1"], { cwd: CHECKOUT, env: { ...process.env, HOME } });
+    const { status, output } = await run("npm", ["run", "-s", "test:host", "--", "admin@gw1"], {
+      cwd: CHECKOUT,
+      env: { ...process.env, HOME },
+    });
     expect([status, output.match(/^ok: /gm)?.length], output).toEqual([0, 5]);
     await untouched();
     expect(readdirSync("/tmp")).not.toContain(/Working in \/tmp\/(\S+)\./.exec(output)[1]);

@@ -7,7 +7,8 @@ import { needing } from "../support/needs";
 import { TestProject } from "../support/pulumi";
 import { tcpServer } from "../support/ssh";
 
-const ENTRIES = "for (const [name, fields] of Object.entries(lines)) new TtysEntry(name, { ...target, name, ...fields });";
+const ENTRIES =
+  "for (const [name, fields] of Object.entries(lines)) new TtysEntry(name, { ...target, name, ...fields });";
 const squeeze = (output) => output.replace(/[ \t]+/g, " ");
 
 needing("engine")("preview", () => {
@@ -15,11 +16,15 @@ needing("engine")("preview", () => {
     const host = await sandbox();
     const { target } = host;
     const lines = { console: { secure: false }, ttyv0: { status: "on" }, ttyv1: { status: "off" } };
-    const project = await new TestProject().program({ target, lines: { ...lines, ttyv8: { status: "on" } } }, ENTRIES).init();
+    const project = await new TestProject()
+      .program({ target, lines: { ...lines, ttyv8: { status: "on" } } }, ENTRIES)
+      .init();
     const untouched = await watch(host);
 
     const first = squeeze(await project.ok(["preview"]));
-    expect(first).toContain("TtysEntry (console):\n console: changes:\n - console none unknown off secure\n + console none unknown off\n single-user mode will ask for the root password\n");
+    expect(first).toContain(
+      "TtysEntry (console):\n console: changes:\n - console none unknown off secure\n + console none unknown off\n single-user mode will ask for the root password\n",
+    );
     expect(first).toContain("getty stops on ttyv1\n any session on ttyv1 is hung up\n");
     expect(first).toContain("TtysEntry (ttyv0):\n ttyv0: adopts what is there; nothing changes on the host.\n\n");
     expect(first).toContain("warning: ttyv8: as the host is now, this will be refused: [missing-program]");
@@ -33,8 +38,12 @@ needing("engine")("preview", () => {
     editByHand(host, /(ttyv1.*)off/, "$1on");
     project.program({ target, lines: { ...lines, console: undefined } }, ENTRIES);
     const drift = squeeze(await project.ok(["preview"]));
-    expect(drift).toMatch(/ttyv1: drift, which this run will not repair. `pulumi up --refresh` would do this:\n - ttyv1 .* on secure\n/);
-    expect(drift).toContain("gives back what is no longer declared:\n - console none unknown off\n + console none unknown off secure\n");
+    expect(drift).toMatch(
+      /ttyv1: drift, which this run will not repair. `pulumi up --refresh` would do this:\n - ttyv1 .* on secure\n/,
+    );
+    expect(drift).toContain(
+      "gives back what is no longer declared:\n - console none unknown off\n + console none unknown off secure\n",
+    );
     const repaired = squeeze(await project.ok(["preview", "--refresh", "--diff"]));
     expect(repaired).toMatch(/ttyv1: undoes a hand edit.*\n- ttyv1 .* on secure\n\+ ttyv1 .* off secure\n/);
     expect(repaired).not.toContain("will not repair");
@@ -51,7 +60,7 @@ needing("engine")("preview", () => {
         for (const name of ["a", "b"]) new TtysEntry(host + name, { connection: { host: "127.0.0.1", port }, name, status: "off" });
       const vm = new TtysFile("vm", { connection: { host: "127.0.0.1", port: ports.dead }, path: "/x", entries: {} });
       new TtysEntry("later", { connection: { host: vm.file }, name: "a", status: "off" });`;
-    const output = await (await new TestProject().program({ ports }, body).init()).ok(["preview"]);
+    const output = await (await new TestProject().program({ ports }, body).init()).ok(["preview", "--diff"]);
     expect(output.match(/warning: \w+: .*ECONNREFUSED.*1 try/g)).toHaveLength(1);
     expect(output.match(/warning: silent.: .*no answer within 5 s; 1 try/g)).toHaveLength(1);
     expect(output).toContain("later: the host or a field is not known yet");
@@ -70,10 +79,13 @@ needing("engine")("preview", () => {
     expect(await host.events()).toEqual(["HUP", "stopped ttyv1", "stopped ttyv3"]);
     expect(Object.keys((await project.outputs()).lines)).toEqual(["ttyv0", "ttyv2"]);
 
-    project.program({ target: host.target, entries: { ...entries, ttyv0: { type: "xterm", secure: false } }, moved: false }, body);
+    project.program(
+      { target: host.target, entries: { ...entries, ttyv0: { type: "xterm", secure: false } }, moved: false },
+      body,
+    );
     const output = squeeze(await project.ok(["preview", "--diff"]));
-    expect(output).toMatch(/~ entries ?: \{\n ~ ttyv0: \{\n ~ secure: true => false\n \}\n \}/);
-    expect(output.split("--outputs:--")[0]).not.toMatch(/ttyv[123]/);
+    expect(output.match(/^ ?[-+~] \w+(?= ?:)/gm)).toEqual([" ~ entries", " ~ ttyv0", " ~ secure"]);
+    expect(output).toMatch(/^file: changes:\n- ttyv0 .* on secure\n\+ ttyv0 .* on\n root can no longer log in on ttyv0\nResources/m);
 
     const untouched = await watch(host);
     await project.program({ target: host.target, entries: { ttyv0: entries.ttyv0 }, moved: true }, body).up();
@@ -103,11 +115,18 @@ needing("engine")("preview", () => {
       if (process.env.CASE === "field") new TtysEntry("a", { connection: { ...connection, prot: 22 }, name: "a", comment: "x\\ny" });
       if (process.env.CASE === "twice") for (const name of ["a", "b"]) new TtysEntry(name, { connection: { host: "127.0.0.1", port }, name: "t" });
       if (process.env.CASE === "fleet") new TtysFleet("f", { inventory: "bad.yaml" });`;
-    const project = await new TestProject().program({ port: await freePort() }, body).write("bad.yaml", "hosts:\n  gw: { tys: }\n").init();
+    const project = await new TestProject()
+      .program({ port: await freePort() }, body)
+      .write("bad.yaml", "hosts:\n  gw: { tys: }\n")
+      .init();
     const field = await project.fails(UP, { CASE: "field" });
     expect(field).toMatch(/`connection.prot` is not a known field.*`comment` must not contain a newline/s);
     expect(field).not.toContain("hunter2");
-    expect(await project.fails(["preview"], { CASE: "twice" })).toContain('the resource "a" declares t in this file too');
-    expect(await project.fails(["preview"], { CASE: "fleet" })).toContain("bad.yaml:2:9: hosts.gw.tys is not a known field");
+    expect(await project.fails(["preview"], { CASE: "twice" })).toContain(
+      'the resource "a" declares t in this file too',
+    );
+    expect(await project.fails(["preview"], { CASE: "fleet" })).toContain(
+      "bad.yaml:2:9: hosts.gw.tys is not a known field",
+    );
   });
 });

@@ -9,7 +9,10 @@ import { REFERENCE } from "../support/paths";
 
 async function start(...args) {
   const [HOME, TMPDIR] = [scratch(), scratch()];
-  const finished = await run("npm", ["start", "-s", "--", ...args], { cwd: CHECKOUT, env: { ...process.env, HOME, TMPDIR } });
+  const finished = await run("npm", ["start", "-s", "--", ...args], {
+    cwd: CHECKOUT,
+    env: { ...process.env, HOME, TMPDIR },
+  });
   expect(readdirSync(HOME)).not.toContain(".pulumi");
   expect(readdirSync(TMPDIR).filter((name) => name.startsWith("bsd-ttys"))).toEqual([]);
   return finished;

@@ -32,7 +32,9 @@ needing("engine")("state", () => {
     const state = await project.exported("--show-secrets");
     expect(state).not.toContain(CHECKOUT);
     const stubs = JSON.parse(state).deployment.resources.flatMap(({ outputs }) => outputs?.__provider ?? []);
-    expect(stubs.sort()).toEqual(["entry", "entry", "file"].map((kind) => `exports.handler=()=>require("pulumi-bsd-ttys/provider").v1.${kind}`));
+    expect(stubs.sort()).toEqual(
+      ["entry", "entry", "file"].map((kind) => `exports.handler=()=>require("pulumi-bsd-ttys/provider").v1.${kind}`),
+    );
   });
 });
 
@@ -89,26 +91,33 @@ needing("engine", "openssh")("after a key is rotated and the old one revoked", (
     expect(host.read()).toBe(original);
   });
 
-  test.each(["inline", "stack config"])("a key given %s goes stale, and the command in the error recovers", async (source) => {
-    const { host, next, old, revoke, original, target } = await rotating();
-    const project = new TestProject();
-    const supply = async (privateKey) => {
-      const inline = source === "inline" ? connecting({ target }, { privateKey }) : target;
-      project.program({ target: inline, status: "off" }, ONE_LINE);
-      project.write("Pulumi.yaml", `${readFileSync(join(project.folder, "Pulumi.yaml"))}options: { refresh: always }\n`);
-      if (source !== "inline") await project.ok(["config", "set", "--secret", "bsd-ttys:privateKey", "--", privateKey]);
-    };
-    await project.program({}, "").init();
-    await supply(readFileSync(old, "utf8"));
-    await project.up();
-    revoke();
-    await supply(next.private);
+  test.each(["inline", "stack config"])(
+    "a key given %s goes stale, and the command in the error recovers",
+    async (source) => {
+      const { host, next, old, revoke, original, target } = await rotating();
+      const project = new TestProject();
+      const supply = async (privateKey) => {
+        const inline = source === "inline" ? connecting({ target }, { privateKey }) : target;
+        project.program({ target: inline, status: "off" }, ONE_LINE);
+        project.write(
+          "Pulumi.yaml",
+          `${readFileSync(join(project.folder, "Pulumi.yaml"))}options: { refresh: always }\n`,
+        );
+        if (source !== "inline")
+          await project.ok(["config", "set", "--secret", "bsd-ttys:privateKey", "--", privateKey]);
+      };
+      await project.program({}, "").init();
+      await supply(readFileSync(old, "utf8"));
+      await project.up();
+      revoke();
+      await supply(next.private);
 
-    const untouched = await watch(host);
-    const [, command] = /store the new ones with: pulumi ([-\w= ]+)/.exec(await project.fails(DESTROY));
-    await project.ok([...command.trim().split(" "), "--yes", "--skip-preview"]);
-    await untouched();
-    await project.destroy();
-    expect(host.read()).toBe(original);
-  });
+      const untouched = await watch(host);
+      const [, command] = /store the new ones with: pulumi ([-\w= ]+)/.exec(await project.fails(DESTROY));
+      await project.ok([...command.trim().split(" "), "--yes", "--skip-preview"]);
+      await untouched();
+      await project.destroy();
+      expect(host.read()).toBe(original);
+    },
+  );
 });

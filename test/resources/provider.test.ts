@@ -7,7 +7,7 @@ import { client, connecting, editByHand, failure, hups, sandbox, stateFolder, wa
 import { GETTY } from "../support/planning";
 
 const provider = (kind = "entry") => new Lifecycle(kind, client());
-const __context = { stack: "test" };
+const __context = JSON.stringify({ stack: "test" });
 const VALID = { connection: { host: "gw" }, name: "ttyu0", __context };
 
 describe("check", () => {
@@ -34,7 +34,7 @@ describe("check", () => {
     [{ root: "/j\n" }, "`root` must not contain a newline."],
     [{ status: UNKNOWN, typ: UNKNOWN }, "`typ` is not a known field. Did you mean `type`?"],
     [
-      { __context: { clash: { line: "ttyu0", resource: "other" } } },
+      { __context: JSON.stringify({ clash: { line: "ttyu0", resource: "other" } }) },
       'the resource "other" declares ttyu0 in this file too. Keep one of them.',
     ],
   ])("rejects %j", async (inputs, reason) => expect(await reasons({ ...VALID, ...inputs })).toEqual([reason]));
@@ -79,7 +79,7 @@ describe("on a host", () => {
   test("diff replaces for another line or file, and updates for the rest", async () => {
     const { id, outs, inputs } = await created();
     const diff = (changes) => provider().diff(id, outs, { ...inputs, ...changes });
-    expect(await diff({ __context: { stack: "renamed" } })).toMatchObject({ changes: false });
+    expect(await diff({ __context: JSON.stringify({ stack: "renamed" }) })).toMatchObject({ changes: false });
     expect(await diff({ status: UNKNOWN })).toMatchObject({ changes: true, replaces: [] });
     expect(await diff({ connection: { ...inputs.connection, user: "op" } })).toMatchObject({
       changes: true,
@@ -160,7 +160,7 @@ describe("on a host", () => {
 
   test("state from a newer release is refused by every operation", async () => {
     const { id, outs, inputs } = await created();
-    const newer = { ...outs, __saved: { version: 2 } };
+    const newer = { ...outs, __saved: '{"version":2}' };
     for (const operation of ["diff", "read", "update", "delete"]) {
       await expect(provider()[operation](id, newer, inputs)).rejects.toThrow(
         /state has format 2.*Upgrade pulumi-bsd-ttys/,

@@ -1,5 +1,5 @@
 import type { StdioOptions } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { CHECKOUT, type Finished, isolatedEnvironment, run, succeed } from "../run";
@@ -60,6 +60,12 @@ export class Project {
     await succeed(this.pulumi(["stack", "init", stack]));
     for (const [key, value] of Object.entries(config)) await succeed(this.pulumi(["config", "set", key, "--", value]));
     return this;
+  }
+
+  /** The one stack's state, as the backend keeps it. */
+  get stateFile(): string {
+    const stacks = join(this.scratch, "backend/.pulumi/stacks");
+    return join(stacks, readdirSync(stacks, { recursive: true, encoding: "utf8" }).find((name) => name.endsWith(".json")) ?? "");
   }
 
   pulumi(args: readonly string[], env: NodeJS.ProcessEnv = {}, stdio?: StdioOptions): Promise<Finished> {

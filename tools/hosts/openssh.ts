@@ -21,6 +21,8 @@ export interface OpenSshOptions {
   /** Default: tcsh, as for root on FreeBSD. */
   readonly loginShell?: "tcsh" | "dash";
   readonly fullPath?: boolean;
+  /** Whether init runs a process for each line, and does not only report. Default: true. */
+  readonly gettys?: boolean;
   readonly sshdConfig?: readonly string[];
   /** More files for the tree, by their path in it. */
   readonly files?: Readonly<Record<string, string>>;
@@ -78,13 +80,8 @@ export class OpenSshHost {
     for (const [path, content] of Object.entries(options.files ?? {})) put(tree, path, content, 0o600);
 
     const boot = ["/bin/sh", join(__dirname, "boot.sh"), tree, realProgram(sh), readlinkSync("/proc/self/ns/mnt")];
-    const child = spawn(
-      "unshare",
-      [...NAMESPACES, ...boot, process.execPath, INIT_SCRIPT, "/etc/ttys", dialect, "spawn"],
-      {
-        env: { PATH: "/usr/sbin:/usr/bin:/sbin:/bin" },
-      },
-    );
+    const init = [process.execPath, INIT_SCRIPT, "/etc/ttys", dialect, ...(options.gettys === false ? [] : ["spawn"])];
+    const child = spawn("unshare", [...NAMESPACES, ...boot, ...init], { env: { PATH: "/usr/sbin:/usr/bin:/sbin:/bin" } });
     const connection = {
       host: "127.0.0.1",
       port,

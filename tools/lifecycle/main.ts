@@ -11,7 +11,7 @@ import { Project } from "../engine/project";
 import { runLifecycle } from "./scenario";
 
 const PREPARE = `set -e
-uname -sr
+uname -srm
 root=$(mktemp -d /tmp/bsd-ttys-test.XXXXXXXXXX)
 mkdir -p "$root/etc" "$root/usr/libexec"
 cat /etc/ttys >"$root/etc/ttys"

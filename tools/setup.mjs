@@ -4,7 +4,7 @@ import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import {
   chmodSync,
-  copyFileSync,
+  cpSync,
   existsSync,
   mkdirSync,
   readdirSync,
@@ -49,7 +49,7 @@ function install() {
 function build() {
   rmSync("dist", { recursive: true, force: true });
   run(process.execPath, "node_modules/typescript/bin/tsc", "-p", "tsconfig.build.json");
-  copyFileSync("provider/host/remote.sh", "dist/host/remote.sh");
+  cpSync("provider/host/scripts", "dist/host/scripts", { recursive: true });
   chmodSync("dist/cli/main.js", 0o755);
 }
 

@@ -1,5 +1,5 @@
 import { TtysError } from "../format/errors";
-import { BRISK } from "../host/dial";
+import { PATIENCE } from "../host/dial";
 import { Hosts, labelOf, requestOptions } from "../host/hosts";
 import { limiter } from "../host/limiter";
 import type { ResolvedHost } from "../inventory/resolve";
@@ -37,7 +37,7 @@ export async function readHosts<T>(
       ...requestOptions(target),
     };
     try {
-      return { name, value: use(await hosts.read(target, request, BRISK), request) };
+      return { name, value: use(await hosts.read(target, request, PATIENCE.commandLine), request) };
     } catch (error) {
       if (!(error instanceof TtysError)) throw error;
       const label = `${labelOf(target)}: `;

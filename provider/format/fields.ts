@@ -85,6 +85,15 @@ export function differences(wanted: Fields, actual: Fields | undefined): FieldNa
   return namesIn(wanted).filter((name) => wanted[name] !== actual?.[name]);
 }
 
+/** The fields worth writing down: those that are set, and the two that matter most even when they are not. */
+export function essentials(fields: Fields): Fields {
+  const worthIt = FIELD_NAMES.filter((field) => {
+    const impliedByType = fields[field] === true && fields.type === field;
+    return field === "status" || field === "secure" || (fields[field] !== UNSET[field] && !impliedByType);
+  });
+  return pickFields(fields, worthIt);
+}
+
 export function mapText<T extends Fields>(fields: T, convert: (value: string) => string): T {
   const result = { ...fields };
   for (const name of ["command", "type", ...SETTINGS, "comment"] as const) {

@@ -15,7 +15,7 @@ interface Call<In, Out> {
   reject(error: unknown): void;
 }
 
-const QUIET_MS = 15;
+const QUIET_MS = 20;
 const LONGEST_WAIT_MS = 1000;
 
 /** Joins concurrent calls that have one key. The batches of a key run one after another. */

@@ -8,34 +8,31 @@ import { Link } from "./link";
 import { logIn } from "./login";
 import { openTransport } from "./transport";
 
-/** Upper bounds on the connection's own settings, for work that should not keep anyone waiting. */
+/** How long a kind of work waits for a host. A connection's own timeouts come first; its tries are capped. */
 export interface Patience {
   readonly tries: number;
   readonly dialSeconds: number;
   readonly commandSeconds: number;
 }
 
-export const PATIENT: Patience = {
-  tries: 100,
-  dialSeconds: Number.POSITIVE_INFINITY,
-  commandSeconds: Number.POSITIVE_INFINITY,
-};
-/** For a refresh or a command that only reads. */
-export const BRISK: Patience = { ...PATIENT, tries: 2 };
-export const PREVIEW: Patience = { tries: 1, dialSeconds: 5, commandSeconds: 10 };
+export const PATIENCE = {
+  write: { tries: 100, dialSeconds: 15, commandSeconds: 60 },
+  commandLine: { tries: 2, dialSeconds: 15, commandSeconds: 60 },
+  refresh: { tries: 2, dialSeconds: 5, commandSeconds: 20 },
+  preview: { tries: 1, dialSeconds: 5, commandSeconds: 10 },
+} as const satisfies Record<string, Patience>;
 
 const DEFAULT_TRIES = 5;
-const DEFAULT_DIAL_SECONDS = 15;
 const FIRST_PAUSE_MS = 200;
 const LONGEST_PAUSE_MS = 5000;
 
 export async function dial(endpoint: Endpoint, jump: Client | undefined, patience: Patience): Promise<Link> {
-  const { dialErrorLimit = DEFAULT_TRIES, perDialTimeout = DEFAULT_DIAL_SECONDS } = endpoint.hop;
+  const { dialErrorLimit = DEFAULT_TRIES, perDialTimeout = patience.dialSeconds } = endpoint.hop;
   const tries = dialErrorLimit < 0 ? patience.tries : Math.min(Math.max(dialErrorLimit, 1), patience.tries);
   const hostKeys = new HostKeys(endpoint);
   for (let tried = 1; ; tried++) {
     try {
-      return await dialOnce(endpoint, jump, hostKeys, Math.min(perDialTimeout, patience.dialSeconds));
+      return await dialOnce(endpoint, jump, hostKeys, perDialTimeout);
     } catch (error) {
       if (!(error instanceof Unreachable)) throw error;
       if (tried >= tries || error.message.includes("ENOTFOUND")) {

@@ -3,7 +3,7 @@ import { pathOf, reloadOf, rootOf, type Target } from "../plan/declaration";
 import { ALLOW_VARIABLE } from "../plan/findings";
 import type { Request, Situation } from "../plan/situation";
 import { type Batch, Batches } from "./batches";
-import { PATIENT, type Patience } from "./dial";
+import { PATIENCE, type Patience } from "./dial";
 import { Pool } from "./pool";
 import { Remote } from "./remote";
 import type { Survey } from "./survey";
@@ -28,7 +28,7 @@ export class Hosts {
 
   /** Rejects if the whole file fails. The failure of one request is in its result. */
   apply(target: Target, request: Request): Promise<Result> {
-    const remote = new Remote(this.pool, target, PATIENT, true);
+    const remote = new Remote(this.pool, target, PATIENCE.write, true);
     return share(this.writes, remote, request, (found, requests) => transact(remote, found, requests));
   }
 

@@ -21,18 +21,24 @@ export interface Reply {
  * The last word marks the process for the script's lock.
  */
 const BOOTSTRAP = `/bin/sh -c 'IFS= read -r s && eval "$(printf %b "$s")"' bsd-ttys`;
-const DEFAULT_COMMAND_SECONDS = 60;
 
-let script: string | undefined;
+type Operation = "survey" | "commit" | "processes";
 
-function scriptLine(): string {
-  script ??= readFileSync(join(__dirname, "remote.sh"), "utf8")
-    .split(/\r?\n/)
-    .map((line) => line.trim())
-    .filter((line) => line !== "" && !line.startsWith("#"))
-    .map((line) => line.replaceAll("\\", "\\\\"))
-    .join("\\n");
-  return script;
+const scripts = new Map<Operation, string>();
+
+/** The script with its common part, on one line and as short as it can be: the shell reads it a byte at a time. */
+function scriptLine(operation: Operation): string {
+  const source = (name: string): string[] =>
+    readFileSync(join(__dirname, "scripts", `${name}.sh`), "utf8").split(/\r?\n/);
+  const line =
+    scripts.get(operation) ??
+    source(operation)
+      .flatMap((each) => (each === ". ./common.sh" ? source("common") : each))
+      .map((each) => each.trim().replaceAll("\\", "\\\\"))
+      .filter((each) => each !== "" && !each.startsWith("#"))
+      .join("\\n");
+  scripts.set(operation, line);
+  return line;
 }
 
 /** The remote script, pointed at one file. */
@@ -48,23 +54,20 @@ export class Remote {
     return this.pool.use(this.target.connection, this.patience, this.mayWrite, async () => {});
   }
 
-  async run(operation: "survey" | "commit" | "processes", values: readonly string[], data?: Buffer): Promise<Reply> {
+  async run(operation: Operation, values: readonly string[], data?: Buffer): Promise<Reply> {
     const { connection, path, dialect } = this.target;
     const mark = randomBytes(12).toString("hex");
-    const header = [
-      mark,
-      operation,
-      rootOf(this.target).replace(/\/$/, ""),
-      path ? pathOf(this.target) : "",
-      dialect ?? "",
-    ];
+    const header = [mark, rootOf(this.target).replace(/\/$/, ""), path ? pathOf(this.target) : "", dialect ?? ""];
     const lines = [...header, ...values];
     if (lines.some((line) => /[\n\0]/.test(line)))
       throw new TtysError("invalid-value", "a value holds a newline. Remove it.");
 
-    const input = Buffer.concat([Buffer.from(`${[scriptLine(), ...lines].join("\n")}\n`), data ?? Buffer.alloc(0)]);
+    const input = Buffer.concat([
+      Buffer.from(`${[scriptLine(operation), ...lines].join("\n")}\n`),
+      data ?? Buffer.alloc(0),
+    ]);
     const command = connection.become ? `${connection.become} -n ${BOOTSTRAP}` : BOOTSTRAP;
-    const seconds = Math.min(connection.commandTimeout ?? DEFAULT_COMMAND_SECONDS, this.patience.commandSeconds);
+    const seconds = connection.commandTimeout ?? this.patience.commandSeconds;
     const output = await this.pool.use(connection, this.patience, this.mayWrite, (link) =>
       link.run(command, input, seconds),
     );

@@ -1,6 +1,6 @@
 import { diagnose } from "../format/diagnostics";
 import type { Dialect } from "../format/dialects";
-import { FIELD_NAMES, type Fields, type LineFields, mapText, pickFields, UNSET } from "../format/fields";
+import { FIELD_NAMES, type Fields, type LineFields, mapText, pickFields } from "../format/fields";
 import { fieldsAsRead, type Line } from "../format/line";
 import { printable, toRaw, toText } from "../format/text";
 import { nameProblem, textProblem } from "../format/values";
@@ -60,15 +60,6 @@ function declarable(line: Line, fields: LineFields, notes: string[]): Fields {
     ),
     toText,
   );
-}
-
-/** The fields worth writing down: those that are set, and the two that matter most even when they are not. */
-export function essentials(fields: Fields): Fields {
-  const worthIt = FIELD_NAMES.filter((field) => {
-    const impliedByType = fields[field] === true && fields.type === field;
-    return field === "status" || field === "secure" || (fields[field] !== UNSET[field] && !impliedByType);
-  });
-  return pickFields(fields, worthIt);
 }
 
 /** A placeholder that only reserves a utmp slot for a pseudo-terminal. */

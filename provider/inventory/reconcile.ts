@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
-import { differences, FIELD_NAMES, type Fields, namesIn, pickFields } from "../format/fields";
+import { differences, essentials, FIELD_NAMES, type Fields, namesIn, pickFields } from "../format/fields";
 import type { Declaration } from "../plan/declaration";
 import { byName } from "../plan/order";
-import { essentials, isInactivePty, type Observed } from "./observe";
+import { isInactivePty, type Observed } from "./observe";
 import { resolveHost } from "./resolve";
 import type { Inventory, InventoryHost } from "./schema";
 

@@ -35,9 +35,9 @@ export interface Hop {
   knownHostsPath?: string;
   /** `accept-new` records a key that is unknown, and `off` takes any that is not revoked. Default: `strict`. */
   hostKeyChecking?: "strict" | "accept-new" | "off";
-  /** How many times to try connecting; -1 means the most allowed, 100. Default: 5. */
+  /** How many times to try connecting for a write (a read tries at most twice); -1 means the most allowed, 100. Default: 5. */
   dialErrorLimit?: number;
-  /** Seconds for each try, login included. Default: 15. */
+  /** Seconds for each try, login included. Default: 15, but 5 in a refresh or a preview. */
   perDialTimeout?: number;
 }
 
@@ -47,7 +47,7 @@ export interface Connection extends Hop {
   proxy?: Hop;
   /** How to become root. It must not need a password. Default: stay the login user. */
   become?: "doas" | "sudo";
-  /** Seconds for each remote command. Default: 60. */
+  /** Seconds for each remote command. Default: 60, but 20 in a refresh and 10 in a preview. */
   commandTimeout?: number;
 }
 

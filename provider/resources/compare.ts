@@ -21,8 +21,7 @@ export function asksSomethingElse(kind: Kind, olds: Properties, news: Properties
   const asked = (inputs: Properties): unknown => {
     const declared = declaredInputs(kind, inputs);
     // What the rest of the program declares decides which lines are unmanaged.
-    const spared =
-      (declared.unmanaged ?? "keep") === "keep" ? undefined : contextOf(inputs).others;
+    const spared = (declared.unmanaged ?? "keep") === "keep" ? undefined : contextOf(inputs).others;
     return [Object.fromEntries(Object.entries(declared).filter(([key]) => !MANNER.includes(key))), spared];
   };
   return !isDeepStrictEqual(asked(olds), asked(news));

@@ -1,5 +1,5 @@
 import type * as pulumi from "@pulumi/pulumi";
-import type { LineFields } from "../format/fields";
+import type { Fields } from "../format/fields";
 import type { Declaration, Unmanaged } from "../plan/declaration";
 import { type Inputs, type TargetArgs, TtysResource } from "./base";
 
@@ -15,8 +15,8 @@ export interface TtysFileArgs extends TargetArgs {
 export class TtysFile extends TtysResource {
   /** Each declared line as it stands on the host, without its line end. Absent lines are left out. */
   declare readonly lines: pulumi.Output<Record<string, string>>;
-  /** All the fields of those lines, declared or not. */
-  declare readonly entries: pulumi.Output<Record<string, LineFields>>;
+  /** The fields of those lines, declared or not: `status`, `secure`, and any other that is set. */
+  declare readonly entries: pulumi.Output<Record<string, Fields>>;
 
   /** With the `import` option, whatever its value, the lines must exist and match, and nothing is written. */
   constructor(name: string, args: TtysFileArgs, opts?: pulumi.CustomResourceOptions) {

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { dynamic } from "@pulumi/pulumi";
 import { TtysError } from "../format/errors";
-import { BRISK } from "../host/dial";
+import { PATIENCE } from "../host/dial";
 import { AUTH_FAILED, Unreachable } from "../host/errors";
 import { type Hosts, labelOf } from "../host/hosts";
 import type { Result } from "../host/transaction";
@@ -30,6 +30,9 @@ function warnOnce(message: string): void {
 
 /** The dynamic provider of both resources. */
 export class Lifecycle implements dynamic.ResourceProvider<Properties, Properties> {
+  /** So that a refresh waits for a dead host once, and not once for every few of its lines. */
+  private readonly unreachable = new Set<string>();
+
   constructor(
     private readonly kind: Kind,
     private readonly hosts: Hosts,
@@ -105,12 +108,12 @@ export class Lifecycle implements dynamic.ResourceProvider<Properties, Propertie
         // A host's old address need not answer when its successor has found the same lines at the new one.
         const movedAway =
           ledger.claims.length > 0 && ledger.claims.every(({ name }) => handedOver.has(`${id} ${name}`));
-        if (movedAway && isConnectionFailure(error)) return;
-        if (!isConnectionFailure(error)) throw error;
+        if (!mayBeGone(error)) throw error;
+        if (movedAway) return;
         const stale = error.code === AUTH_FAILED ? ` ${STALE_CREDENTIALS}\n` : " ";
         throw new TtysError(
           error.code,
-          `${error.message}${stale}If the host is gone for good, set ${FORGET_VARIABLE}=${spec.target.connection.host} to drop it.`,
+          `${error.message}${stale}If the host is gone for good, set ${FORGET_VARIABLE}=${hostOf(spec)} to drop it.`,
         );
       }
     });
@@ -154,12 +157,15 @@ export class Lifecycle implements dynamic.ResourceProvider<Properties, Propertie
 
   /** A refresh that fails stops the whole run, so one dead host would hold up all the others. */
   private async readIfReachable(spec: Spec, request: Request): Promise<Situation | undefined> {
+    const route = JSON.stringify(spec.target.connection);
+    if (this.unreachable.has(route)) return undefined;
     try {
-      return await this.hosts.read(spec.target, request, BRISK);
+      return await this.hosts.read(spec.target, request, PATIENCE.refresh);
     } catch (error) {
       if (error instanceof TtysError && error.code === AUTH_FAILED)
         throw new TtysError(error.code, `${error.message} ${STALE_CREDENTIALS}`);
       if (!(error instanceof Unreachable)) throw error;
+      this.unreachable.add(route);
       warnOnce(`${error.message} Its lines were not refreshed, and stay in state as they were.`);
       return undefined;
     }
@@ -168,8 +174,8 @@ export class Lifecycle implements dynamic.ResourceProvider<Properties, Propertie
 
 const placeOf = (spec: Spec, situation: Situation): string => `${hostOf(spec)}: ${situation.path}`;
 
-function isConnectionFailure(error: unknown): error is TtysError {
-  return error instanceof TtysError && /^(unreachable|auth-failed|host-key-)/.test(error.code);
+function mayBeGone(error: unknown): error is TtysError {
+  return error instanceof TtysError && /^(unreachable|auth-failed|host-key-|no-file)/.test(error.code);
 }
 
 function isForgotten({ target, context }: Spec): boolean {

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import * as pulumi from "@pulumi/pulumi";
 import { messageOf } from "../format/errors";
-import { PREVIEW } from "../host/dial";
+import { PATIENCE } from "../host/dial";
 import { Hosts } from "../host/hosts";
 import { planForReview } from "../plan/planner";
 import type { Request, Situation } from "../plan/situation";
@@ -44,7 +44,7 @@ export async function preview(subject: Subject): Promise<void> {
     if (checkInputs(kind, inputs).length > 0) return;
 
     const spec = specOf(kind, inputs);
-    const situation = await hosts.read(spec.target, requestOf(spec, ""), PREVIEW);
+    const situation = await hosts.read(spec.target, requestOf(spec, ""), PATIENCE.preview);
     const members = sharers.get(situation) ?? [];
     sharers.set(situation, members);
     if (members.push({ ...subject, spec }) > 1) return;

@@ -1,5 +1,5 @@
 import { TtysError } from "../format/errors";
-import { FIELD_NAMES, namesIn, pickFields } from "../format/fields";
+import { essentials, FIELD_NAMES, namesIn, pickFields } from "../format/fields";
 import type { Declaration } from "../plan/declaration";
 import { type Ledger, parseJson } from "../plan/record";
 import type { LineState, Situation } from "../plan/situation";
@@ -71,7 +71,7 @@ export function observedOutputs(
   }
   const each = (value: (state: LineState) => unknown): Properties =>
     Object.fromEntries([...lines].map(([name, state]) => [name, value(state)]));
-  return { ...common, lines: each((state) => state.text), entries: each((state) => state.fields) };
+  return { ...common, lines: each((state) => state.text), entries: each((state) => essentials(state.fields ?? {})) };
 }
 
 /** The inputs as they would have to be for the host to match them, from which Pulumi shows the drifted fields. */

@@ -1,15 +1,23 @@
 import * as pulumi from "@pulumi/pulumi";
 
-const PLACEHOLDER = {} as pulumi.dynamic.ResourceProvider;
-
 /**
- * A dynamic resource whose provider is the given source text.
+ * `pulumi.dynamic.Resource` without its constructor, which does nothing but name the type and serialize the provider.
  *
- * Pulumi stores a provider's serialized code in state twice for each resource, and later runs that stored copy.
- * Left to the serializer, the text would be kilobytes long and change with the SDK. So an empty object is
- * serialized, and one fixed line takes its place.
+ * Pulumi stores that serialized code in state twice for each resource, and later runs the stored copy. From the
+ * serializer it would be kilobytes long, change with the SDK, and cost every run the loading of a compiler.
  */
-export abstract class StubbedResource extends pulumi.dynamic.Resource {
+class Unserialized extends pulumi.CustomResource {}
+Object.setPrototypeOf(Unserialized.prototype, pulumi.dynamic.Resource.prototype);
+
+const DynamicResource: new (
+  type: string,
+  name: string,
+  props: pulumi.Inputs,
+  opts: pulumi.CustomResourceOptions,
+) => pulumi.dynamic.Resource = Unserialized;
+
+/** A dynamic resource whose provider is one fixed line of source text. */
+export abstract class StubbedResource extends DynamicResource {
   protected constructor(
     type: string,
     provider: string,
@@ -17,21 +25,18 @@ export abstract class StubbedResource extends pulumi.dynamic.Resource {
     props: pulumi.Inputs,
     opts: pulumi.CustomResourceOptions,
   ) {
-    const own = { ...props };
-    // Children inherit transformations, and must keep their own providers.
-    const useStub: pulumi.ResourceTransformation = (args) =>
-      args.props === own
-        ? { props: { ...own, __provider: `exports.handler=()=>${provider}` }, opts: args.opts }
-        : undefined;
-    const options = { ...opts, transformations: [useStub, ...(opts.transformations ?? [])] };
-
     // The SDK stores the call stack of each resource in state, which it reads off an Error with no message.
     // Ours would be paths into this package, and a third of the resource's size.
     const { prepareStackTrace } = Error;
     Error.prepareStackTrace = (error, frames) =>
       error.message === "" ? "" : (prepareStackTrace?.(error, frames) ?? [error, ...frames].join("\n    at "));
     try {
-      super(PLACEHOLDER, name, own, options, "bsd-ttys", type);
+      super(
+        `pulumi-nodejs:dynamic/bsd-ttys:${type}`,
+        name,
+        { ...props, __provider: `exports.handler=()=>${provider}` },
+        opts,
+      );
     } finally {
       Error.prepareStackTrace = prepareStackTrace;
     }

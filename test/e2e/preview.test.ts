@@ -85,7 +85,9 @@ needing("engine")("preview", () => {
     );
     const output = squeeze(await project.ok(["preview", "--diff"]));
     expect(output.match(/^ ?[-+~] \w+(?= ?:)/gm)).toEqual([" ~ entries", " ~ ttyv0", " ~ secure"]);
-    expect(output).toMatch(/^file: changes:\n- ttyv0 .* on secure\n\+ ttyv0 .* on\n root can no longer log in on ttyv0\nResources/m);
+    expect(output).toMatch(
+      /^file: changes:\n- ttyv0 .* on secure\n\+ ttyv0 .* on\n root can no longer log in on ttyv0\nResources/m,
+    );
 
     const untouched = await watch(host);
     await project.program({ target: host.target, entries: { ttyv0: entries.ttyv0 }, moved: true }, body).up();

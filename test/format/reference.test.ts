@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { DIALECTS, TtysDocument } from "../../provider/format";
-import { essentials } from "../../provider/inventory/observe";
+import { essentials } from "../../provider/format/fields";
 import { has, listReference, needing, reference } from "../support/needs";
 
 needing("reference")("real files", () => {

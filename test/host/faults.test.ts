@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { mkdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { BRISK } from "../../provider/host/dial";
+import { PATIENCE } from "../../provider/host/dial";
 import { planForReview } from "../../provider/plan/planner";
 import { TcpProxy } from "../../tools/hosts/proxy";
 import { put, sampleTtys } from "../../tools/hosts/tree";
@@ -100,7 +100,7 @@ needing("openssh")("faults", () => {
     rmSync(host.file);
     symlinkSync("/var/db/ttys", host.file);
     const review = async () => {
-      const situation = await client().read(host.target, request(CHANGE), BRISK);
+      const situation = await client().read(host.target, request(CHANGE), PATIENCE.commandLine);
       return planForReview(situation, [request(CHANGE)]).outcomes[0].findings.map(({ code }) => code);
     };
 

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test, vi } from "vitest";
 import { DIALECTS, TtysDocument } from "../../provider/format";
-import { BRISK } from "../../provider/host/dial";
+import { PATIENCE } from "../../provider/host/dial";
 import { GUARD_CODES, OBSTACLES, REFUSALS } from "../../provider/plan/findings";
 import { planForReview } from "../../provider/plan/planner";
 import { CHECKOUT, succeed } from "../../tools/run";
@@ -181,7 +181,7 @@ async function stage(guard, side) {
   const host = await openssh({ loginShell: "dash", ...options });
   await prepare?.(host);
   const full = { ...connecting(host, connection), ...target };
-  const situation = await client().read(full, request(entries), BRISK);
+  const situation = await client().read(full, request(entries), PATIENCE.commandLine);
   const [{ findings }] = planForReview(situation, [request(entries)]).outcomes;
   return { host, target: full, entries, findings };
 }

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { BRISK } from "../../provider/host/dial";
+import { PATIENCE } from "../../provider/host/dial";
 import { run } from "../../tools/run";
 import { apply, client, connecting, failure, openssh } from "../support/hosts";
 import { needing } from "../support/needs";
@@ -80,7 +80,7 @@ needing("openssh")("host keys", () => {
   test("`accept-new` records a key when it writes, and not when it only reads; `off` never does", async () => {
     const { name, key, knownHosts, target } = await stage();
     await apply(target({ hostKeyChecking: "off" }), OFF);
-    await client().read(target({ hostKeyChecking: "accept-new" }), request(OFF), BRISK);
+    await client().read(target({ hostKeyChecking: "accept-new" }), request(OFF), PATIENCE.commandLine);
     expect(existsSync(knownHosts)).toBe(false);
     await apply(target({ hostKeyChecking: "accept-new" }), {});
     expect(readFileSync(knownHosts, "utf8")).toBe(`${name} ${key}\n`);

@@ -22,5 +22,7 @@ for (const { connection } of JSON.parse(readFileSync("targets.json", "utf8"))) {
     if (from) await exec(client, "cat >/etc/ttys", content.replaceAll(from, to));
     client.end();
   });
-  client.connect({ ...connection, username: "root", privateKey: readFileSync(connection.privateKeyPath) }).setNoDelay(true);
+  client
+    .connect({ ...connection, username: "root", privateKey: readFileSync(connection.privateKeyPath) })
+    .setNoDelay(true);
 }

@@ -4,8 +4,16 @@ import type { BenchHost } from "./workload";
 
 /** Each case is named by the key that the targets use. */
 export function casesOn(openssh: readonly BenchHost[], sandbox: readonly BenchHost[]): Record<string, Case> {
-  const near = (name: string, contender: Case["contender"], work: Case["work"]): Case => ({ name, contender, work, hosts: openssh });
-  const far = (name: string, contender: Case["contender"], work: Case["work"]): Case => ({ ...near(`${name}, +100 ms`, contender, work), delayMs: 100 });
+  const near = (name: string, contender: Case["contender"], work: Case["work"]): Case => ({
+    name,
+    contender,
+    work,
+    hosts: openssh,
+  });
+  const far = (name: string, contender: Case["contender"], work: Case["work"]): Case => ({
+    ...near(`${name}, +100 ms`, contender, work),
+    delayMs: 100,
+  });
   const many = (count: number, name: string, contender: Case["contender"], work: Case["work"]): Case => {
     return { name: `${count} hosts: ${name}`, contender, work, hosts: sandbox.slice(0, count) };
   };

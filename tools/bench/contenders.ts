@@ -51,7 +51,10 @@ function trialOf(project: Project, args: readonly string[], lines: number): Tria
 export const firstUp =
   (resources: Resources, ...flags: string[]): Contender =>
   async (targets) => {
-    const project = await new Project().useRootProgram().write("inventory.yaml", inventoryOf(targets, resources, AFTER)).init();
+    const project = await new Project()
+      .useRootProgram()
+      .write("inventory.yaml", inventoryOf(targets, resources, AFTER))
+      .init();
     return trialOf(project, [...UP, ...flags], targets.length * NAMES.length);
   };
 
@@ -59,7 +62,10 @@ export const firstUp =
 export const everydayUp =
   (resources: Resources): Contender =>
   async (targets) => {
-    const project = await new Project().useRootProgram().write("inventory.yaml", inventoryOf(targets, resources, BEFORE)).init();
+    const project = await new Project()
+      .useRootProgram()
+      .write("inventory.yaml", inventoryOf(targets, resources, BEFORE))
+      .init();
     await succeed(project.pulumi(UP));
     project.write("inventory.yaml", inventoryOf(targets, resources, AFTER));
     return trialOf(project, ["up", "--yes"], targets.length * NAMES.length);
@@ -71,12 +77,18 @@ export const engineFloor =
   async (targets) => {
     const entries = declaredAs(AFTER);
     const inputs = targets.flatMap((target): object[] =>
-      resources === "per-host" ? [{ ...target, entries }] : NAMES.map((name) => ({ ...target, name, ...entries[name] })),
+      resources === "per-host"
+        ? [{ ...target, entries }]
+        : NAMES.map((name) => ({ ...target, name, ...entries[name] })),
     );
     const program = `const pulumi = require("@pulumi/pulumi");
       const provider = { create: async (outs) => ({ id: "id", outs }) };
       require("./inputs.json").forEach((props, index) => new pulumi.dynamic.Resource(provider, "r" + index, props));`;
-    const project = await new Project().useRootProgram().write("inputs.json", JSON.stringify(inputs)).write("index.js", program).init();
+    const project = await new Project()
+      .useRootProgram()
+      .write("inputs.json", JSON.stringify(inputs))
+      .write("index.js", program)
+      .init();
     return trialOf(project, [...UP, ...flags], targets.length * NAMES.length);
   };
 
@@ -92,12 +104,20 @@ function command(files: Readonly<Record<string, string>>, program: string, args:
 export const bsdTtys =
   (name: "diff" | "import"): Contender =>
   async (targets) =>
-    command({ "inventory.yaml": inventoryOf(targets, "per-host", AFTER) }, process.execPath, [join(CHECKOUT, "dist/cli/main.js"), name, "--inventory", "inventory.yaml"]);
+    command({ "inventory.yaml": inventoryOf(targets, "per-host", AFTER) }, process.execPath, [
+      join(CHECKOUT, "dist/cli/main.js"),
+      name,
+      "--inventory",
+      "inventory.yaml",
+    ]);
 
 export const bareSsh2 =
   (mode: "read" | "write"): Contender =>
   async (targets) =>
-    command({ "targets.json": JSON.stringify(targets) }, process.execPath, [join(__dirname, "bare-ssh2.cjs"), ...(mode === "write" ? [BEFORE, AFTER] : [])]);
+    command({ "targets.json": JSON.stringify(targets) }, process.execPath, [
+      join(__dirname, "bare-ssh2.cjs"),
+      ...(mode === "write" ? [BEFORE, AFTER] : []),
+    ]);
 
 const knownHosts = (targets: readonly Target[]): string =>
   targets.map(({ connection: { host, port, hostKey } }) => `[${host}]:${port} ${hostKey}\n`).join("");
@@ -114,7 +134,9 @@ export const ansible: Contender = async (targets) => {
   const files = {
     known_hosts: knownHosts(targets),
     hosts: hosts.join("\n"),
-    "play.yaml": JSON.stringify([{ hosts: "all", gather_facts: false, tasks: [task], handlers: [{ name: "reload", shell: RELOAD }] }]),
+    "play.yaml": JSON.stringify([
+      { hosts: "all", gather_facts: false, tasks: [task], handlers: [{ name: "reload", shell: RELOAD }] },
+    ]),
     "ansible.cfg": `[defaults]\nforks = ${targets.length}\ninterpreter_python = ${VENV}/bin/python\n[ssh_connection]\npipelining = True
 ssh_args = -F /dev/null -o ControlMaster=auto -o ControlPersist=60s -o UserKnownHostsFile=known_hosts -o IdentitiesOnly=yes\n`,
   };
@@ -124,7 +146,13 @@ ssh_args = -F /dev/null -o ControlMaster=auto -o ControlPersist=60s -o UserKnown
 export const pyinfra: Contender = async (targets) => {
   const hosts = targets.map(({ connection: { host, port, privateKeyPath } }, index) => [
     `host${index}`,
-    { ssh_hostname: host, ssh_port: port, ssh_user: "root", ssh_key: privateKeyPath, ssh_known_hosts_file: "known_hosts" },
+    {
+      ssh_hostname: host,
+      ssh_port: port,
+      ssh_user: "root",
+      ssh_key: privateKeyPath,
+      ssh_known_hosts_file: "known_hosts",
+    },
   ]);
   const files = {
     known_hosts: knownHosts(targets),

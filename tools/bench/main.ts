@@ -26,7 +26,10 @@ async function describeMachine(): Promise<string> {
 }
 
 async function main(): Promise<void> {
-  const { values, positionals } = parseArgs({ options: { runs: { type: "string", default: "5" } }, allowPositionals: true });
+  const { values, positionals } = parseArgs({
+    options: { runs: { type: "string", default: "5" } },
+    allowPositionals: true,
+  });
   const known = [...Object.keys(casesOn([], [])), "format"];
   const chosen = positionals.length > 0 ? positionals : known;
   if (!chosen.every((key) => known.includes(key))) throw new Error(`The cases are: ${known.join(", ")}.`);
@@ -41,17 +44,24 @@ async function main(): Promise<void> {
   for (const lines of chosen.includes("format") ? [10_000, 1000] : []) {
     for (const [work, seconds] of Object.entries(timeFormat(lines))) {
       results[work + lines] = { seconds };
-      names[work + lines] = { name: `${work === "parse" ? "parsing" : "editing each of"} ${lines.toLocaleString("en")} lines` };
+      names[work + lines] = {
+        name: `${work === "parse" ? "parsing" : "editing each of"} ${lines.toLocaleString("en")} lines`,
+      };
     }
   }
 
   const [openssh, sandbox]: [BenchHost[], BenchHost[]] = [[], []];
   try {
     const ttys = fileOf(BEFORE);
-    while (openssh.length < 10) openssh.push(await OpenSshHost.start({ ttys, loginShell: "dash", fullPath: true, gettys: false }));
+    while (openssh.length < 10)
+      openssh.push(await OpenSshHost.start({ ttys, loginShell: "dash", fullPath: true, gettys: false }));
     while (sandbox.length < 200) sandbox.push(await SandboxHost.start({ ttys, init: false }));
     const cases = casesOn(openssh, sandbox);
-    const runs = new Map(Object.entries(cases).filter(([key]) => chosen.includes(key)).map(([key, each]) => [key, { each, figures: [] as Figures[] }]));
+    const runs = new Map(
+      Object.entries(cases)
+        .filter(([key]) => chosen.includes(key))
+        .map(([key, each]) => [key, { each, figures: [] as Figures[] }]),
+    );
     // The cases take turns, so that a slow spell of the machine falls on all of them.
     for (let round = 1; round <= Number(values.runs); round++) {
       for (const { each, figures } of runs.values()) {
@@ -60,7 +70,9 @@ async function main(): Promise<void> {
       }
     }
     const timed = Object.fromEntries([...runs].map(([key, { figures }]) => [key, summarize(figures)]));
-    console.log(`${machine} Medians of ${values.runs} runs.\n\n${report({ ...cases, ...names }, { ...timed, ...results })}`);
+    console.log(
+      `${machine} Medians of ${values.runs} runs.\n\n${report({ ...cases, ...names }, { ...timed, ...results })}`,
+    );
   } finally {
     await Promise.all([...openssh, ...sandbox].map((host) => host.stop()));
   }

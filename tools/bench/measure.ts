@@ -40,15 +40,22 @@ export async function measure({ contender, hosts, work, delayMs }: Case): Promis
   await Promise.all(hosts.map((host) => host.events()));
   for (const proxy of proxies) Object.assign(proxy, { roundTripMs: delayMs, turns: 0 });
   let renames = 0;
-  const watchers = logged.map((host) => watch(dirname(host.file), (event, name) => (renames += Number(event === "rename" && name === "ttys"))));
+  const watchers = logged.map((host) =>
+    watch(dirname(host.file), (event, name) => (renames += Number(event === "rename" && name === "ttys"))),
+  );
   try {
     const start = performance.now();
     await succeed(trial.run());
     const seconds = (performance.now() - start) / 1000;
 
     expectEntries(hosts, AFTER);
-    const hups = await Promise.all(hosts.map(async (host) => (await host.events()).filter((event) => event === "HUP").length));
-    assert.ok(hups.every((count) => count > 0 === (work === "reloads")), "the reloads are not as expected");
+    const hups = await Promise.all(
+      hosts.map(async (host) => (await host.events()).filter((event) => event === "HUP").length),
+    );
+    assert.ok(
+      hups.every((count) => count > 0 === (work === "reloads")),
+      "the reloads are not as expected",
+    );
     const traffic = logged.map((host) => host.traffic());
     const perHost = (counts: readonly number[]): number => counts.reduce((sum, count) => sum + count, 0) / hosts.length;
     return {

@@ -3,7 +3,10 @@ import { readdirSync, readFileSync, readlinkSync } from "node:fs";
 const POLL_MS = 250;
 
 function isProviderIn(folder: string, pid: string): boolean {
-  return readlinkSync(`/proc/${pid}/cwd`) === folder && /pulumi-resource-pulumi-nodejs|dynamic-provider/.test(readFileSync(`/proc/${pid}/cmdline`, "utf8"));
+  return (
+    readlinkSync(`/proc/${pid}/cwd`) === folder &&
+    /pulumi-resource-pulumi-nodejs|dynamic-provider/.test(readFileSync(`/proc/${pid}/cmdline`, "utf8"))
+  );
 }
 
 /** The most resident memory that the project's dynamic provider has had, by the kernel's count, until `running` ends. */
@@ -13,7 +16,10 @@ export async function peakProviderMegabytes(folder: string, running: Promise<unk
     for (const pid of readdirSync("/proc").filter((name) => /^\d+$/.test(name))) {
       try {
         if (!isProviderIn(folder, pid)) continue;
-        kilobytes = Math.max(kilobytes, Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1] ?? 0));
+        kilobytes = Math.max(
+          kilobytes,
+          Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1] ?? 0),
+        );
       } catch {
         // The process ended while it was being looked at.
       }

@@ -3,7 +3,13 @@ import type { Case, Figures } from "./measure";
 type Results = Readonly<Record<string, Figures>>;
 
 /** A figure of one case, or the time of one over that of another, and the bound that it should keep. */
-const TARGETS: readonly (readonly [what: string, of: string, over: string, bound: "at most" | "at least", limit: number])[] = [
+const TARGETS: readonly (readonly [
+  what: string,
+  of: string,
+  over: string,
+  bound: "at most" | "at least",
+  limit: number,
+])[] = [
   ["per-host `up` ÷ engine floor", "host", "hostFloor", "at most", 1.25],
   ["Ansible ÷ per-host `up`", "ansible", "host", "at least", 4],
   ["per-line `up` ÷ engine floor", "line", "lineFloor", "at most", 1.3],
@@ -22,16 +28,24 @@ const TARGETS: readonly (readonly [what: string, of: string, over: string, bound
 ];
 
 const row = (...cells: string[]): string => `| ${cells.join(" | ")} |`;
-const table = (headings: string[], rows: string[]): string => [row(...headings), row(...headings.map(() => "---")), ...rows].join("\n");
+const table = (headings: string[], rows: string[]): string =>
+  [row(...headings), row(...headings.map(() => "---")), ...rows].join("\n");
 const round = (value: number): string => `${value >= 100 ? Math.round(value) : Number(value.toPrecision(3))}`;
 
 export function report(cases: Readonly<Record<string, Pick<Case, "name">>>, results: Results): string {
-  const times = Object.entries(results).map(([key, { seconds = 0, least = 0, most = 0, connections, commands, turns, writes, hups }]) => {
-    const counts = [connections, commands, turns, writes, hups].map((count, index) =>
-      connections && (count || index !== 2) ? round(count ?? 0) : "",
-    );
-    return row(cases[key]?.name ?? key, round(seconds), most > least ? `${round(least)}–${round(most)}` : "", ...counts);
-  });
+  const times = Object.entries(results).map(
+    ([key, { seconds = 0, least = 0, most = 0, connections, commands, turns, writes, hups }]) => {
+      const counts = [connections, commands, turns, writes, hups].map((count, index) =>
+        connections && (count || index !== 2) ? round(count ?? 0) : "",
+      );
+      return row(
+        cases[key]?.name ?? key,
+        round(seconds),
+        most > least ? `${round(least)}–${round(most)}` : "",
+        ...counts,
+      );
+    },
+  );
   const targets = TARGETS.flatMap(([what, of, over, bound, limit]) => {
     const value = results[of]?.[over] ?? (results[of]?.seconds ?? Number.NaN) / (results[over]?.seconds ?? Number.NaN);
     const met = bound === "at most" ? value <= limit : value >= limit;

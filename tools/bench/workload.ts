@@ -23,7 +23,9 @@ export const fileOf = (type: string): string =>
 export const [BEFORE, AFTER] = ["xterm", "vt100"];
 
 export function declaredAs(type: string): Record<string, Declaration> {
-  return Object.fromEntries(NAMES.map((name) => [name, { command: "/usr/libexec/getty Pc", type, status: "on", secure: true }]));
+  return Object.fromEntries(
+    NAMES.map((name) => [name, { command: "/usr/libexec/getty Pc", type, status: "on", secure: true }]),
+  );
 }
 
 export function inventoryOf(targets: readonly Target[], resources: string, type: string): string {

@@ -65,7 +65,10 @@ export class Project {
   /** The one stack's state, as the backend keeps it. */
   get stateFile(): string {
     const stacks = join(this.scratch, "backend/.pulumi/stacks");
-    return join(stacks, readdirSync(stacks, { recursive: true, encoding: "utf8" }).find((name) => name.endsWith(".json")) ?? "");
+    return join(
+      stacks,
+      readdirSync(stacks, { recursive: true, encoding: "utf8" }).find((name) => name.endsWith(".json")) ?? "",
+    );
   }
 
   pulumi(args: readonly string[], env: NodeJS.ProcessEnv = {}, stdio?: StdioOptions): Promise<Finished> {

@@ -27,6 +27,7 @@ export const SHARED_TOOLS = [
   "rm",
   "sleep",
   "sync",
+  "tail",
 ];
 
 const UNAMES: Partial<Record<Dialect, string>> = {

@@ -81,7 +81,9 @@ export class OpenSshHost {
 
     const boot = ["/bin/sh", join(__dirname, "boot.sh"), tree, realProgram(sh), readlinkSync("/proc/self/ns/mnt")];
     const init = [process.execPath, INIT_SCRIPT, "/etc/ttys", dialect, ...(options.gettys === false ? [] : ["spawn"])];
-    const child = spawn("unshare", [...NAMESPACES, ...boot, ...init], { env: { PATH: "/usr/sbin:/usr/bin:/sbin:/bin" } });
+    const child = spawn("unshare", [...NAMESPACES, ...boot, ...init], {
+      env: { PATH: "/usr/sbin:/usr/bin:/sbin:/bin" },
+    });
     const connection = {
       host: "127.0.0.1",
       port,

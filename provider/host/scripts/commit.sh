@@ -1,0 +1,124 @@
+#!/bin/sh
+# Replaces the file and its record, then applies the change. The input ends with the new record and the new file.
+
+# shellcheck disable=SC2015 # "A && B || finish" is meant: a failure of either ends the transaction.
+
+. ./common.sh
+
+discard() {
+	rm -rf "$file.bsd-ttys.$1" "$state/run.$1"
+}
+
+# Each contender raises its own flag and then looks for others, so two can never both go on. Unlike one shared
+# lock, a dead contender's flag can be removed without the risk of removing a live one's.
+lock() {
+	true >"$run/lock" || finish unwritten
+	for other in "$state"/run.*; do
+		[ "$other" = "$run" ] && continue
+		if ! is_running "${other##*.}"; then
+			discard "${other##*.}"
+		elif [ -e "$other/lock" ]; then
+			finish busy
+		fi
+	done
+}
+
+has_sum() {
+	sum='4294967295 0'
+	[ -f "$1" ] && sum=$(cksum <"$1")
+	# shellcheck disable=SC2086 # Split on purpose: systems differ in the blanks between the two numbers.
+	set -- "$2" $sum
+	[ "$1" = "$2 $3" ]
+}
+
+replace_file() {
+	new=$file.bsd-ttys.$$
+	# The copy is for its owner, mode and flags; its content is overwritten.
+	cp -p "$file" "$new" && tail -c "+$((record_size + 1))" "$run/upload" >"$new" && cp "$file" "$run/backup" || finish unwritten
+	has_sum "$new" "$new_sum" || finish garbled
+	fsync "$new" "$run/record" 2>/dev/null || sync "$new" "$run/record" 2>/dev/null || sync
+	[ "$record" = "$state/record.json" ] || cp "$record" "$run/earlier" || finish unwritten
+	for age in 4 3 2 1; do
+		[ -f "$state/backup.$age" ] && mv -f "$state/backup.$age" "$state/backup.$((age + 1))"
+	done
+	mv -f "$run/backup" "$state/backup.1" && mv -f "$run/record" "$state/pending.json" || finish unwritten
+	# Editors take no lock, so look once more at the last moment.
+	has_sum "$file" "$old_sum" || withdraw_record changed
+	mv -f "$new" "$file" || withdraw_record unwritten
+}
+
+withdraw_record() {
+	if [ -f "$run/earlier" ]; then mv -f "$run/earlier" "$state/pending.json"; else rm -f "$state/pending.json"; fi
+	finish "$1"
+}
+
+reload_init() {
+	case $reload in
+	none) ;;
+	signal)
+		case $identity in
+		FreeBSD\ * | NetBSD\ * | OpenBSD\ * | DragonFly\ *) kill -s HUP 1 ;;
+		*) false ;;
+		esac
+		;;
+	*)
+		# Through a file, so that a daemon which it starts cannot hold the connection open.
+		/bin/sh -c "$reload_command" >"$run/output" 2>&1 || {
+			cat "$run/output" >&2
+			false
+		}
+		;;
+	esac
+}
+
+# After a login the process is no longer a getty, so this cannot match a session.
+restart_getty() {
+	for pid in $(list_processes | LINE=$1 awk '$2 == 1 && $3 ~ /getty$/ && $NF == ENVIRON["LINE"] { print $1 }'); do
+		kill -s HUP "$pid"
+	done
+}
+
+read -r old_sum && read -r old_record_sum && read -r new_sum && read -r new_record_sum &&
+	read -r reload && IFS= read -r reload_command && read -r flag_names && read -r restart_names && read -r last || exit 1
+run=$state/run.$$
+# Once begun, go on to the end even if the connection is lost.
+trap : HUP PIPE
+trap 'discard $$' EXIT
+umask 022
+[ -d "$state" ] || mkdir -p "$state" || finish unwritten
+umask 077
+[ -e "$run" ] || [ -e "$file.bsd-ttys.$$" ] && discard $$
+# The upload comes before the lock, so that a stalled connection holds nobody up.
+mkdir "$run" && cat >"$run/upload" || finish unwritten
+record_size=${new_record_sum#* }
+# dd's report is held back in a variable, since a full disk would swallow one kept in a file.
+report=$(dd if="$run/upload" of="$run/record" bs="$record_size" count=1 2>&1) || {
+	printf '%s\n' "$report" | awk '!/records (in|out)|bytes/' >&2
+	finish unwritten
+}
+has_sum "$run/record" "$new_record_sum" || finish garbled
+
+lock
+find_record
+has_sum "$record" "$old_record_sum" && has_sum "$file" "$old_sum" || finish changed
+if [ "$new_sum" = same ]; then
+	mv -f "$run/record" "$state/pending.json" || finish unwritten
+else
+	replace_file
+fi
+
+# Names hold no blanks, but may hold what a pattern would match.
+set -f
+section unapplied
+for name in $flag_names; do
+	case $name in -*) false ;; *) ttyflags -v "$name" >&2 ;; esac || printf '%s\n' "$name"
+done
+[ "$last" = yes ] || finish ok
+reload_init || finish reload-failed
+if [ -n "$restart_names" ]; then
+	# init must have read the new line before it sees the old getty go.
+	sleep 1
+	for name in $restart_names; do restart_getty "$name"; done
+fi
+mv -f "$state/pending.json" "$state/record.json"
+finish ok

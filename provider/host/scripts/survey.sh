@@ -1,0 +1,74 @@
+#!/bin/sh
+# Reads the file, its record and the facts that the guards need. The rest of the input is paths to probe.
+
+. ./common.sh
+
+show() {
+	resolve "$1"
+	[ -f "$root$found" ] && [ -r "$root$found" ] && cat "$root$found"
+}
+
+# Answers x (a program), e (exists) or - for each path on standard input, then repeats the path.
+probe() {
+	while IFS= read -r wanted; do
+		resolve "$wanted"
+		kind=-
+		[ -e "$root$found" ] && kind=e
+		[ -f "$root$found" ] && [ -x "$root$found" ] && kind=x
+		printf '%s\n' "$kind$wanted"
+	done
+}
+
+section identity
+printf '%s\n' "$identity"
+id -u
+section path
+printf %s "$file"
+[ -e "$file" ] || finish missing
+[ -f "$file" ] || finish not-a-file
+[ -r "$file" ] || finish unreadable
+section content
+dd if="$file" bs=65536 count=17 2>/dev/null || finish unreadable
+section record
+find_record
+[ -r "$record" ] && cat "$record"
+
+section conditions
+[ "$record" = "$state/pending.json" ] && echo unfinished
+[ -w "$file" ] && [ -w "${file%/*}/" ] && echo file-writable
+nearest=$state
+while [ -n "$nearest" ] && [ ! -e "$nearest" ]; do nearest=${nearest%/*}; done
+[ -w "$nearest/" ] && echo record-writable
+for other in "$state"/run.*; do
+	[ -d "$other" ] && ! is_running "${other##*.}" && echo debris
+done
+resolve /etc/master.passwd
+# Only the verdict leaves the host, never the hash.
+[ -r "$root$found" ] && awk -F: '$1 == "root" && $2 ~ /^[*!]/ { print "root-locked" }' <"$root$found"
+
+section stat
+stat -f '%u %g %Lp %f' "$file" 2>/dev/null
+section df
+df -Pk "$file" 2>/dev/null
+section who
+who
+case $identity in FreeBSD\ *)
+	section jailed
+	sysctl -n security.jail.jailed 2>/dev/null
+	section console
+	sysctl -n kern.console 2>/dev/null
+	;;
+esac
+section vendor
+show /etc/platform
+show /etc/version
+section gettytab
+show /etc/gettytab
+section devices
+resolve /dev
+ls "$root$found" 2>/dev/null
+section paths
+probe
+# The programs that the file names, since a line may be turned on without its command being declared.
+awk -F '[ \t\r"=#]+' '{ for (i = 2; i <= NF; i++) if ($i ~ /^\// && !seen[$i]++) print $i }' <"$file" | probe
+finish ok

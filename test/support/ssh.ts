@@ -63,7 +63,7 @@ export function aliasHosts(folder, hosts, extra = {}) {
       `Host ${alias}\n ${extra[alias] ?? ""}\n HostName 127.0.0.1\n Port ${port}\n IdentityFile ${privateKeyPath}\n User root\n`,
   );
   // ssh would otherwise look in the real home for known_hosts, whatever HOME says.
-  put(folder, "config", `Include conf.d/*\nHost *\n UserKnownHostsFile ${folder}/known_hosts\n`, 0o600);
+  put(folder, "config", `Include ${folder}/conf.d/*\nHost *\n UserKnownHostsFile ${folder}/known_hosts\n`, 0o600);
   put(folder, "conf.d/hosts", blocks.join(""), 0o600);
   put(folder, "known_hosts", connections.map(({ port, hostKey }) => `[127.0.0.1]:${port} ${hostKey}\n`).join(""));
   return folder;

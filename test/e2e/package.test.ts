@@ -1,0 +1,135 @@
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { peerDependencies, version } from "../../package.json";
+import { PLAIN_PROJECT } from "../../tools/engine/project";
+import { CHECKOUT, run, succeed } from "../../tools/run";
+import { inventoryOf } from "../support/cli";
+import { snippets } from "../support/docs";
+import { hups, openssh, sandbox, scratch, watch } from "../support/hosts";
+import { needing } from "../support/needs";
+import { TestProject } from "../support/pulumi";
+import { aliasHosts } from "../support/ssh";
+
+const OLDEST_SDK = peerDependencies["@pulumi/pulumi"].slice(1);
+const tool = (name) => join(CHECKOUT, "node_modules/.bin", name);
+const inCheckout = (program, ...args) => succeed(run(program, args, { cwd: CHECKOUT }));
+
+let [folder, tarball, repository, packed] = [];
+
+beforeAll(async () => {
+  folder = mkdtempSync(join(tmpdir(), "bsd-ttys-package-"));
+  [packed] = JSON.parse((await inCheckout("npm", "pack", "--json", "--pack-destination", folder)).stdout);
+  tarball = join(folder, packed.filename);
+
+  // A repository of the tree as it stands, committed or not.
+  repository = join(folder, "repository");
+  mkdirSync(repository);
+  const files = (await inCheckout("git", "ls-files", "-zco", "--exclude-standard")).stdout.split("\0");
+  for (const file of files.filter((name) => name && existsSync(join(CHECKOUT, name))))
+    cpSync(join(CHECKOUT, file), join(repository, file));
+  const commit = "git init -q && git add -A && git -c user.name=test -c user.email=test@example.org commit -qm tree";
+  await succeed(run("sh", ["-c", commit], { cwd: repository }));
+});
+afterAll(() => rmSync(folder, { recursive: true, force: true }));
+
+describe("the package", () => {
+  test("holds the build, the manual and the schema, and no tests or tools", () => {
+    const paths = packed.files.map(({ path }) => path);
+    expect([...new Set(paths.map((path) => path.split("/")[0]))].sort()).toEqual([
+      "LICENSE",
+      "README.md",
+      "dist",
+      "docs",
+      "inventory.schema.json",
+      "package.json",
+    ]);
+    expect(paths).toContain("dist/host/scripts/commit.sh");
+  });
+
+  test("passes publint and attw", async () => {
+    expect(await run(tool("publint"), ["run", "--strict", tarball])).toMatchObject({ status: 0 });
+    expect(await run(tool("attw"), [tarball])).toMatchObject({ status: 0 });
+  });
+
+  test.each([
+    ['require("pulumi-bsd-ttys/format")', [/@pulumi/, /ssh2/], /format\/document/],
+    ['process.argv.push("", "diff"); require("./dist/cli/main.js")', [/@pulumi/], /ssh2/],
+    ['process.argv.push("", "import"); require("./dist/cli/main.js")', [/@pulumi/], /ssh2/],
+    ['process.argv.push("", "lint"); require("./dist/cli/main.js")', [/@pulumi/, /ssh2/], /yaml/],
+  ])("%s loads none of %s", async (code, banned, expected) => {
+    const listing =
+      'process.on("exit", () => console.log(Object.keys(require.cache).join("\\n").replaceAll(process.cwd(), "")));';
+    const { stdout } = await run(process.execPath, ["-e", listing + code], { cwd: CHECKOUT });
+    expect(stdout).toMatch(expected);
+    for (const pattern of banned) expect(stdout).not.toMatch(pattern);
+  });
+});
+
+const PROGRAMS = {
+  commonjs: 'const { TtysFleet } = require("pulumi-bsd-ttys");',
+  module: 'import { TtysFleet } from "pulumi-bsd-ttys";\nimport { TtysDocument } from "pulumi-bsd-ttys/format";',
+};
+
+needing("engine")("installed outside the checkout", () => {
+  test.each([
+    ["npm", "a tarball", "commonjs", OLDEST_SDK, "20"],
+    ["npm", "a tarball", "module", "latest", "latest"],
+    ["pnpm", "a tarball", "module", OLDEST_SDK, "20"],
+    ["pnpm", "Git", "commonjs", "latest", "latest"],
+  ])("by %s from %s, for a %s program, with SDK %s on Node %s", async (manager, source, type, sdk, node) => {
+    const [host, project, runtime] = [await sandbox(), new TestProject(), scratch()];
+    const inProject = (program, ...args) => succeed(run(program, args, { cwd: project.folder, env: project.env }));
+
+    const binary = `node-${process.platform === "darwin" && process.arch === "arm64" ? "bin-" : ""}${process.platform}-${process.arch}`;
+    await inProject("npm", "install", "--prefix", runtime, "--no-audit", `${binary}@${node}`);
+    project.env.PATH = `${join(runtime, "node_modules", binary, "bin")}:${project.env.PATH}`;
+    const major = Number((await inProject("node", "-p", "parseInt(process.versions.node)")).stdout);
+    expect(node === "20" ? major === 20 : major > 22).toBe(true);
+
+    const dependencies = {
+      "@pulumi/pulumi": sdk,
+      "pulumi-bsd-ttys": source === "Git" ? `git+file://${repository}` : `file:${tarball}`,
+    };
+    project.write(
+      "package.json",
+      JSON.stringify({ type, dependencies, pnpm: { onlyBuiltDependencies: ["pulumi-bsd-ttys"] } }),
+    );
+    await (manager === "npm"
+      ? inProject("npm", "install", "--no-audit", "--ignore-scripts")
+      : inProject(tool("pnpm"), "install", "--no-frozen-lockfile"));
+
+    project
+      .write("Pulumi.yaml", PLAIN_PROJECT)
+      .write("index.js", `${PROGRAMS[type]}\nnew TtysFleet("ttys", { inventory: "inventory.yaml" });`);
+    project.write("inventory.yaml", inventoryOf({ gw: { ...host.target, ttys: { ttyv3: { status: "off" } } } }));
+    expect(await (await project.init()).ok(["up", "--yes"])).toContain("getty stops on ttyv3");
+    expect(await host.events()).toEqual(["HUP", "stopped ttyv3"]);
+    expect(await project.exported()).not.toMatch(/pulumi-bsd-ttys\/dist/);
+    expect((await inProject("node_modules/.bin/bsd-ttys", "--version")).stdout).toBe(`${version}\n`);
+    expect((await inProject("node_modules/.bin/bsd-ttys", "diff", "--inventory", "inventory.yaml")).stdout).toContain(
+      "1 as declared",
+    );
+  });
+});
+
+needing("engine", "openssh")("the README", () => {
+  test("leads from an empty folder, by npm and Git, to an imported host and a reviewed change", async () => {
+    const [gw1, project] = [await openssh(), new TestProject()];
+    aliasHosts(join(project.home, ".ssh"), { gw1 }, { gw1: "User admin" });
+    const env = { ...project.env, PULUMI_BACKEND_URL: undefined, REPOSITORY: `file://${repository}` };
+    const follow = async ({ code }) => (await succeed(run("sh", ["-ec", code], { cwd: project.folder, env }))).output;
+    const [adopt, review] = snippets("sh walkthrough");
+
+    const untouched = await watch(gw1);
+    await follow(adopt);
+    await untouched();
+    project.write(
+      "inventory.yaml",
+      readFileSync(join(project.folder, "inventory.yaml"), "utf8").replace(/(console: .*secure: )true/, "$1false"),
+    );
+    expect(await follow(review)).toContain("single-user mode will ask for the root password");
+    expect([gw1.read(), await hups(gw1)]).toEqual([expect.stringMatching(/^console.*off$/m), 1]);
+  });
+});

@@ -7,6 +7,7 @@ import type { ResolvedHost } from "../inventory/resolve";
 import type { Inventory } from "../inventory/schema";
 import { intoWaves } from "../inventory/waves";
 import { FLEET_CONTEXT, type TtysResource } from "./base";
+import { hideCallStack } from "./call-stack";
 import { TtysEntry } from "./entry";
 import { TtysFile } from "./file";
 import { known } from "./known";
@@ -40,7 +41,12 @@ export class TtysFleet extends pulumi.ComponentResource {
 
   constructor(name: string, args: TtysFleetArgs, opts: TtysFleetOptions = {}) {
     const { import: importId, ...options } = opts;
-    super("bsd-ttys:index:TtysFleet", name, {}, options);
+    const restore = hideCallStack();
+    try {
+      super("bsd-ttys:index:TtysFleet", name, {}, options);
+    } finally {
+      restore();
+    }
 
     const build = ({ inventory, groups }: { inventory: unknown; groups?: string[] }): string[] => {
       const fleet = load(inventory);

@@ -1,4 +1,5 @@
 import * as pulumi from "@pulumi/pulumi";
+import { hideCallStack } from "./call-stack";
 
 /**
  * `pulumi.dynamic.Resource` without its constructor, which does nothing but name the type and serialize the provider.
@@ -25,11 +26,7 @@ export abstract class StubbedResource extends DynamicResource {
     props: pulumi.Inputs,
     opts: pulumi.CustomResourceOptions,
   ) {
-    // The SDK stores the call stack of each resource in state, which it reads off an Error with no message.
-    // Ours would be paths into this package, and a third of the resource's size.
-    const { prepareStackTrace } = Error;
-    Error.prepareStackTrace = (error, frames) =>
-      error.message === "" ? "" : (prepareStackTrace?.(error, frames) ?? [error, ...frames].join("\n    at "));
+    const restore = hideCallStack();
     try {
       super(
         `pulumi-nodejs:dynamic/bsd-ttys:${type}`,
@@ -38,7 +35,7 @@ export abstract class StubbedResource extends DynamicResource {
         opts,
       );
     } finally {
-      Error.prepareStackTrace = prepareStackTrace;
+      restore();
     }
   }
 }

@@ -16,7 +16,7 @@ const OLDEST_SDK = peerDependencies["@pulumi/pulumi"].slice(1);
 const tool = (name) => join(CHECKOUT, "node_modules/.bin", name);
 const inCheckout = (program, ...args) => succeed(run(program, args, { cwd: CHECKOUT }));
 
-let [folder, tarball, repository, packed] = [];
+let [folder, tarball, repository, revision, packed] = [];
 
 beforeAll(async () => {
   folder = mkdtempSync(join(tmpdir(), "bsd-ttys-package-"));
@@ -30,7 +30,7 @@ beforeAll(async () => {
   for (const file of files.filter((name) => name && existsSync(join(CHECKOUT, name))))
     cpSync(join(CHECKOUT, file), join(repository, file));
   const commit = "git init -q && git add -A && git -c user.name=test -c user.email=test@example.org commit -qm tree";
-  await succeed(run("sh", ["-c", commit], { cwd: repository }));
+  revision = (await succeed(run("sh", ["-c", `${commit} && git rev-parse HEAD`], { cwd: repository }))).stdout.trim();
 });
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
@@ -94,7 +94,11 @@ needing("engine")("installed outside the checkout", () => {
     };
     project.write(
       "package.json",
-      JSON.stringify({ type, dependencies, pnpm: { onlyBuiltDependencies: ["pulumi-bsd-ttys"] } }),
+      JSON.stringify({
+        type,
+        dependencies,
+        pnpm: { onlyBuiltDependencies: [`pulumi-bsd-ttys@git+file://${repository}#${revision}`] },
+      }),
     );
     await (manager === "npm"
       ? inProject("npm", "install", "--no-audit", "--ignore-scripts")

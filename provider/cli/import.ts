@@ -100,7 +100,7 @@ function withNewHosts(
 function settingsOf(fromDestination: object, reach: Reach): InventoryHost {
   const connection = {
     user: reach.user,
-    port: reach.port === undefined ? undefined : Number(reach.port),
+    port: reach.port,
     privateKeyPath: reach.identity,
     knownHostsPath: reach["known-hosts"],
     hostKeyChecking: reach["host-key-checking"],

@@ -47,6 +47,12 @@ export function problemsOf(line: Line): Problem[] {
 export function damageOf(line: Line): Problem | undefined {
   const { title } = line.traits;
   const unquoted = line.words.map((word) => word.spelling.replace(/"(\\"|[^"])*"?/g, " ")).join(" ");
+  if (line.end === "" && /\r./s.test(line.body)) {
+    return error(
+      "bare-carriage-return",
+      `${title} misreads lines that end in CR alone as one line. Save the file with LF line ends.`,
+    );
+  }
   if (unquoted.startsWith(BYTE_ORDER_MARK)) {
     return error(
       "byte-order-mark",

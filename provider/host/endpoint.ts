@@ -3,7 +3,7 @@ import { TtysError } from "../format/errors";
 import type { Hop } from "../plan/declaration";
 import { account, readSshConfig, type SshConfig } from "./ssh-config";
 
-/** A hop with everything that ssh's configuration adds. Two equal endpoints share a connection. */
+/** A hop with everything that ssh's configuration adds. */
 export interface Endpoint {
   readonly hop: Hop;
   readonly isJump: boolean;

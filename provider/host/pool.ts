@@ -12,13 +12,24 @@ interface Shared {
 }
 
 /** sshd starts to drop logins when 10 are in progress (MaxStartups). */
-const LOGINS_AT_ONCE = 8;
+const LOGINS_PER_SERVER = 8;
+/** Handshakes compete for our CPU, and with hundreds at once a sound host would miss its deadline. */
+const LOGINS_IN_ALL = 48;
+
+/** A jump host inherits keys from each host behind it, and is still to be logged in to only once. */
+function sharingKey(endpoint: Endpoint): string {
+  if (!endpoint.isJump) return JSON.stringify(endpoint);
+  const { address, port, user, via, proxyCommand, hop, knownHostsFiles } = endpoint;
+  const trust = hop.hostKey ?? [hop.hostKeyChecking, knownHostsFiles];
+  return JSON.stringify([address, port, user, via && sharingKey(via), proxyCommand, trust]);
+}
 
 /** Keeps one connection to each endpoint, jump hosts included, and closes it when it has stood idle. */
 export class Pool {
   private readonly endpoints = new Map<string, Promise<Endpoint>>();
   private readonly shared = new Map<string, Shared>();
   private readonly logins = new Map<string, Limiter>();
+  private readonly allLogins = limiter(LOGINS_IN_ALL);
 
   constructor(private readonly idleMs: number) {}
 
@@ -33,7 +44,7 @@ export class Pool {
     const [link, release] = await this.acquire(endpoint, patience);
     try {
       for (let hop = remember ? endpoint : undefined; hop; hop = hop.via) {
-        (await this.shared.get(JSON.stringify(hop))?.link)?.hostKeys.remember();
+        (await this.shared.get(sharingKey(hop))?.link)?.hostKeys.remember();
       }
       return await action(link);
     } finally {
@@ -53,7 +64,7 @@ export class Pool {
   }
 
   private async acquire(endpoint: Endpoint, patience: Patience): Promise<[Link, () => void]> {
-    const key = JSON.stringify(endpoint);
+    const key = sharingKey(endpoint);
     const forget = (): void => {
       if (this.shared.get(key) === entry) this.shared.delete(key);
     };
@@ -85,9 +96,9 @@ export class Pool {
         })
       : [];
     const server = JSON.stringify([via?.address, address, port]);
-    const limit = this.logins.get(server) ?? limiter(LOGINS_AT_ONCE);
+    const limit = this.logins.get(server) ?? limiter(LOGINS_PER_SERVER);
     this.logins.set(server, limit);
-    const opening = limit(() => dial(endpoint, jump?.client, patience));
+    const opening = limit(() => this.allLogins(() => dial(endpoint, jump?.client, patience)));
     opening.then((link) => link.closed).then(release, release ?? (() => {}));
     return opening;
   }

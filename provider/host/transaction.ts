@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf, TtysError } from "../format/errors";
 import { nextWrite, restoringWrite } from "../plan/next-write";
-import { type Outcome, type Plan, planForApply } from "../plan/planner";
+import type { Outcome } from "../plan/outcome";
+import { type Plan, planForApply } from "../plan/planner";
 import { isSameLedger } from "../plan/record";
 import type { Request, Situation } from "../plan/situation";
 import { type Commit, commit } from "./commit";

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { effectOf, isActive } from "../plan/init";
-import type { Outcome } from "../plan/planner";
+import type { Outcome } from "../plan/outcome";
 import type { Situation } from "../plan/situation";
 import { Unreachable } from "./errors";
 import type { Remote } from "./remote";

@@ -25,6 +25,9 @@ export function decodeInventory(bytes: Buffer): Decoded {
     const line = decoded.slice(0, decoded.search(/[\0\ufffd]/)).split("\n").length;
     throw new TtysError("encoding", `line ${line} is not UTF-8 or UTF-16 text. Save the inventory as UTF-8.`);
   }
+  if (/\r(?!\n)/.test(decoded)) {
+    throw new TtysError("encoding", "a line ends in CR alone. Save the inventory with LF or CRLF line ends.");
+  }
   return source;
 }
 

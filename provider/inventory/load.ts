@@ -42,7 +42,7 @@ export function checkInventory(value: unknown, locate: (problem: InputProblem) =
       [...new Set(lines), ...(more > 0 ? [`… and ${more} more.`] : [])].join("\n"),
     );
   };
-  if (isRecord(value) && typeof value.version === "number" && value.version > INVENTORY_VERSION) {
+  if (isRecord(value) && Number(value.version) > INVENTORY_VERSION) {
     const message = `is ${value.version}, and this release reads up to ${INVENTORY_VERSION}. Upgrade pulumi-bsd-ttys.`;
     throw refuse([{ path: ["version"], message, inKey: false }]);
   }

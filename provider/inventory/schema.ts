@@ -74,6 +74,11 @@ export const AS_TYPED: Spelling = {
   boolean: z
     .union([z.boolean(), inAnyCase([...TRUE, ...FALSE])], expecting("true or false"))
     .transform((value) => TRUE.includes(String(value).toLowerCase())),
+  number: (schema) =>
+    z.preprocess(
+      (value) => (typeof value === "string" && /^-?\d+(\.\d+)?$/.test(value) ? Number(value) : value),
+      schema,
+    ),
   choice<T extends string>(choices: readonly [T, ...T[]]): z.ZodType<T> {
     const has = (word: string): boolean => (choices as readonly string[]).includes(word);
     const synonyms = [...(has("on") ? TRUE : []), ...(has("off") ? FALSE : [])];
@@ -123,8 +128,7 @@ const wave = z.union(
 const groupNames = z.array(AS_TYPED.text, expecting("a list of group names, such as [serial]"));
 
 export const inventorySchema = strict({
-  version: z
-    .literal(INVENTORY_VERSION, expecting(`${INVENTORY_VERSION}`))
+  version: AS_TYPED.number(z.literal(INVENTORY_VERSION, expecting(`${INVENTORY_VERSION}`)))
     .optional()
     .describe("The format of the inventory."),
   defaults: orEmpty(sharedLayer).optional().describe("What holds for every host."),

@@ -55,7 +55,12 @@ export class YamlSource {
     if (fault) {
       const message =
         fault.code === "MULTIPLE_DOCS" ? "an inventory is one document, so remove this ---" : fault.message;
-      throw this.error(fault.pos[0], `not valid YAML: ${message}.`);
+      const space = text.indexOf("\u00a0");
+      const hint =
+        space < 0
+          ? ""
+          : ` Line ${this.lines.linePos(space).line} has a no-break space, which YAML does not take for a blank.`;
+      throw this.error(fault.pos[0], `not valid YAML: ${message}.${hint}`);
     }
     this.root = document.contents;
     this.value = this.convert(this.root).value;

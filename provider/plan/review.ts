@@ -1,6 +1,6 @@
 import { printable } from "../format/text";
 import { consequencesOf } from "./consequences";
-import type { Outcome } from "./planner";
+import type { Outcome } from "./outcome";
 import type { Situation } from "./situation";
 
 /** Each changed line before and after, and then what follows from it. Safe to print. */

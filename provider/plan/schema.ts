@@ -19,6 +19,7 @@ export interface Spelling {
   readonly text: z.ZodType<string>;
   readonly boolean: z.ZodType<boolean>;
   choice<T extends string>(choices: readonly [T, ...T[]]): z.ZodType<T>;
+  number(schema: z.ZodType<number>): z.ZodType<number>;
 }
 
 export const expecting = (what: string): { error: (issue: { input?: unknown }) => string } => ({
@@ -36,6 +37,7 @@ export const EXACT: Spelling = {
   text: z.string(expecting("text")),
   boolean: z.boolean(expecting("true or false")),
   choice: (choices) => z.enum(choices, choiceError(choices)),
+  number: (schema) => schema,
 };
 
 /** An object that refuses keys it does not know, with one line of advice for each. */
@@ -117,20 +119,23 @@ export function hopShape(spelling: Spelling): z.ZodRawShape & { host: z.ZodType<
   const text = checked(spelling.text, textProblem).optional();
   return {
     host: checked(spelling.text, hostProblem),
-    port: z.int(expecting("a whole number from 1 to 65535")).min(1).max(65_535).optional(),
+    port: spelling.number(z.int(expecting("a whole number from 1 to 65535")).min(1).max(65_535)).optional(),
     user: checked(spelling.text, userProblem).optional(),
     privateKeyPath: text,
     agentSocketPath: text,
     hostKey: spelling.text.optional(),
     knownHostsPath: text,
     hostKeyChecking: spelling.choice(["strict", "accept-new", "off"]).optional(),
-    dialErrorLimit: z.int(expecting("a whole number from -1 up")).min(-1).optional(),
-    perDialTimeout: seconds().optional(),
+    dialErrorLimit: spelling.number(z.int(expecting("a whole number from -1 up")).min(-1)).optional(),
+    perDialTimeout: spelling.number(seconds()).optional(),
   };
 }
 
 export function sessionShape(spelling: Spelling): z.ZodRawShape {
-  return { become: spelling.choice(["doas", "sudo"]).optional(), commandTimeout: seconds().optional() };
+  return {
+    become: spelling.choice(["doas", "sudo"]).optional(),
+    commandTimeout: spelling.number(seconds()).optional(),
+  };
 }
 
 /** The inputs of a target, other than its connection. */

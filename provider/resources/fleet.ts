@@ -6,6 +6,7 @@ import { checkInventory, type Fleet, readInventory, selectHosts } from "../inven
 import type { ResolvedHost } from "../inventory/resolve";
 import type { Inventory } from "../inventory/schema";
 import { intoWaves } from "../inventory/waves";
+import type { Declaration } from "../plan/declaration";
 import { FLEET_CONTEXT, type TtysResource } from "./base";
 import { hideCallStack } from "./call-stack";
 import { TtysEntry } from "./entry";
@@ -125,10 +126,11 @@ function resourcesFor(
   if (inventory.resources === "per-host") return host.entries.size > 0 || sweeps ? [file(host.entries, opts)] : [];
 
   const target = { ...host.target, [FLEET_CONTEXT]: { ...context, requiredWords: unportableWords(host) } };
-  const lines = [...host.entries].map(
-    ([line, declared]) => new TtysEntry(nameOf(host.name, line), { ...target, name: line, ...declared }, opts),
-  );
-  // The declared lines come on before the others go off.
+  // Lines that come on go first, so that the `last-login` guard finds them there when the others go off.
+  const goesOff = ({ status, absent }: Declaration): number => Number(status === "off" || absent === true);
+  const lines = [...host.entries]
+    .sort(([, a], [, b]) => goesOff(a) - goesOff(b))
+    .map(([line, declared]) => new TtysEntry(nameOf(host.name, line), { ...target, name: line, ...declared }, opts));
   return sweeps ? [...lines, file(new Map(), pulumi.mergeOptions(opts, { dependsOn: lines }))] : lines;
 }
 

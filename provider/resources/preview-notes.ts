@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { blocks, describeFinding } from "../plan/findings";
-import type { Outcome } from "../plan/planner";
+import type { Outcome } from "../plan/outcome";
 import { isOwed } from "../plan/record";
 import { describeChanges } from "../plan/review";
 import type { Situation } from "../plan/situation";

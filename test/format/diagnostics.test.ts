@@ -23,6 +23,7 @@ test.each([
   ["backslash-removed", 't "c \\"d\\"" vt on\n', ["netbsd"]],
   ["carriage-return", "t c vt on\r\n", ["43bsd"]],
   ["carriage-return", "t c network\r\n", DIALECTS],
+  ["bare-carriage-return", "# head\rt c vt on\r", DIALECTS],
   ["control-character", "\f\n", ["43bsd"]],
   ["missing-type", "t c on secure\n", DIALECTS],
 ])("%s is an error for %j on just the systems that misread it", (code, text, dialects) => {

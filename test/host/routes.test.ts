@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { parseDestination } from "../../provider/host/endpoint";
@@ -79,9 +79,9 @@ needing("openssh")("routes", () => {
     const results = Array.from({ length: 30 }, (_, index) => {
       put(host.tree, `var/j${index}/etc/ttys`, "a c vt off\n");
       // A different spelling of the key for each keeps them from sharing the far connection too.
-      const hostKey = `${host.target.connection.hostKey} ${index}`;
+      const privateKey = readFileSync(host.target.connection.privateKeyPath, "utf8") + "\n".repeat(index);
       const target = {
-        ...connecting(host, { hostKey, proxy: jump.target.connection, dialErrorLimit: 1 }),
+        ...connecting(host, { privateKey, proxy: jump.target.connection, dialErrorLimit: 1 }),
         root: `/var/j${index}`,
       };
       return hosts.apply(target, request({ a: { secure: true } }));

@@ -79,6 +79,11 @@ describe("inventories as people save them", () => {
     });
   });
 
+  test("numbers in quotes", () => {
+    const { hosts } = load('version: "1"\nhosts: { gw: { connection: { port: "2222", perDialTimeout: 1.50 } } }');
+    expect(hosts[0].target.connection).toEqual({ host: "gw", port: 2222, perDialTimeout: 1.5 });
+  });
+
   const text = lineOf("comment: Büro");
   test.each([
     ["a byte order mark", Buffer.from(`\ufeff${text}`)],
@@ -152,6 +157,8 @@ describe("an error gives the place and the remedy", () => {
   });
 
   test.each([
+    ["ends in CR alone", Buffer.from("# head\rhosts: {}\r")],
+    ["Line 1 has a no-break space", Buffer.from("version:\u00a01\nhosts: {}\n")],
     ["over 10 MiB", Buffer.alloc(10 * 1024 * 1024 + 1, "#")],
     ["line 4 is not UTF-8", Buffer.from(lineOf("comment: Büro"), "latin1")],
   ])("%s", (message, bytes) => expect(() => read(bytes)).toThrow(message));

@@ -97,14 +97,14 @@ export class Draft {
   /** Notes a final newline that the edits added, or takes back one that no claim needs any longer. */
   settleFinalNewline(): void {
     const [before, after] = [this.situation.lines.at(-1), this.editor.lines.at(-1)];
-    if (!after || after.end === "") return;
+    if (after?.end === "") return;
     if (before?.end === "") {
       const name = toText(before.name ?? "");
       const claim = this.claims.get(name) ?? this.touches.get(name)?.prior;
       this.unterminated ??= withoutLineEnd(claim?.original ?? before.text);
     }
     const gaveBack = [...this.touches.values()].some((touch) => touch.givenBack);
-    if (gaveBack && after.body === this.unterminated && !this.claims.has(toText(after.name ?? ""))) {
+    if (gaveBack && after && after.body === this.unterminated && !this.claims.has(toText(after.name ?? ""))) {
       this.editor.unterminate();
       this.unterminated = undefined;
     }

@@ -62,6 +62,12 @@ describe("giving back", () => {
     expect(planned.content).toBe(ORIGINAL.replace("b /getty vt on\n", ""));
   });
 
+  test("a file whose only line had no newline gets none, though it was empty in between", () => {
+    const planned = new PlannedFile("a c vt off");
+    for (const entries of [{ a: { absent: true } }, { a: { absent: true }, n: GETTY }, { n: GETTY }, {}]) planned.apply(entries);
+    expect(planned.content).toBe("a c vt off");
+  });
+
   test("an absent line finds its place after lines were added above", () => {
     const planned = file();
     planned.apply({ b: { absent: true } });

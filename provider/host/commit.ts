@@ -2,7 +2,6 @@ import { TtysError } from "../format/errors";
 import type { Write } from "../plan/next-write";
 import { encodeRecord } from "../plan/record";
 import { cksum } from "./cksum";
-import { Unreachable } from "./errors";
 import type { Remote, Reply } from "./remote";
 import { linesOf, type Survey } from "./survey";
 
@@ -36,7 +35,8 @@ export async function commit(remote: Remote, { situation, record }: Survey, writ
   try {
     reply = await remote.run("commit", values, Buffer.concat([newRecord, content]));
   } catch (error) {
-    if (error instanceof Unreachable) return interrupted(error.message, situation.path);
+    // However it failed, no answer is no proof that nothing happened.
+    if (error instanceof TtysError) return interrupted(error.message, situation.path);
     throw error;
   }
   const { status, complaint } = reply;

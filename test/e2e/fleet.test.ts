@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { UP } from "../../tools/engine/project";
 import { cli, inventoryOf } from "../support/cli";
-import { editByHand, hups, openssh, sandbox, watch } from "../support/hosts";
+import { editByHand, openssh, sandbox, watch } from "../support/hosts";
 import { needing, reference } from "../support/needs";
 import { TestProject } from "../support/pulumi";
 import { aliasHosts } from "../support/ssh";
@@ -106,7 +106,7 @@ needing("engine")("a fleet", () => {
     await untouched();
 
     await declare({ a: a.target, b: b.target, c: c.target }).up();
-    expect([await hups(b), await hups(c)]).toEqual([1, 1]);
+    for (const host of [b, c]) expect(await host.events()).toContain("stopped ttyv3");
 
     // The waves now exist in state, which is another path through the engine.
     untouched = await watchAll([b, c]);
@@ -145,7 +145,7 @@ needing("engine")("a fleet", () => {
       /error: open: .*tty00: OpenBSD has no `onifexists`/,
     );
     await untouched();
-    expect(await hups(free)).toBe(1);
+    expect(free.read()).toMatch(/^console.*off\n.*^tty00.*onifexists/ms);
   });
 
   test("with `unmanaged`, switches between per-line and per-host without a write", async () => {

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { expect, test } from "vitest";
 import { UP } from "../../tools/engine/project";
 import { freePort } from "../../tools/hosts/openssh";
-import { editByHand, sandbox, stateFolder, watch } from "../support/hosts";
+import { backups, editByHand, sandbox, stateFolder, watch } from "../support/hosts";
 import { needing } from "../support/needs";
 import { TestProject } from "../support/pulumi";
 import { tcpServer } from "../support/ssh";
@@ -77,6 +77,7 @@ needing("engine")("preview", () => {
     const project = await new TestProject().program({ target: host.target, entries, moved: false }, body).init();
     await project.up();
     expect(await host.events()).toEqual(["HUP", "stopped ttyv1", "stopped ttyv3"]);
+    expect([host.server.counts, backups(host)]).toEqual([{ connections: 1, commands: 2 }, ["backup.1"]]);
     expect(Object.keys((await project.outputs()).lines)).toEqual(["ttyv0", "ttyv2"]);
 
     project.program(

@@ -22,7 +22,7 @@ needing("engine")("npm start", () => {
   test("previews and applies on three hosts, and the README's preview is a real one", async () => {
     const { status, output } = await start();
     expect(status, output).toBe(0);
-    expect(output.match(/^init: HUP$/gm)).toHaveLength(3);
+    expect(output.match(/^[-+ ].*\ninit: HUP$/gm)).toHaveLength(3);
     expect(output).toContain("init: started ttyu1: /usr/libexec/getty 3wire.115200");
     const [, preview] = /```text\n(.*?)```/s.exec(readFileSync(join(CHECKOUT, "README.md"), "utf8"));
     for (const note of preview.split(/^(?=ttys\/)/m)) expect(output).toContain(note);
@@ -41,7 +41,7 @@ needing("engine", "reference")("npm start -- FILE", () => {
     const before = readFileSync(file);
     const { status, output } = await start(file);
     expect(status, output).toBe(0);
-    expect(output).toMatch(/^\+ttyU0\t.*\ninit: HUP\ninit: started ttyU0/m);
+    expect(output).toMatch(/^\+ttyU0\t.*\n(init: HUP\n)+init: started ttyU0/m);
     expect(readFileSync(file).equals(before)).toBe(true);
   });
 });

@@ -64,7 +64,8 @@ describe("giving back", () => {
 
   test("a file whose only line had no newline gets none, though it was empty in between", () => {
     const planned = new PlannedFile("a c vt off");
-    for (const entries of [{ a: { absent: true } }, { a: { absent: true }, n: GETTY }, { n: GETTY }, {}]) planned.apply(entries);
+    for (const entries of [{ a: { absent: true } }, { a: { absent: true }, n: GETTY }, { n: GETTY }, {}])
+      planned.apply(entries);
     expect(planned.content).toBe("a c vt off");
   });
 

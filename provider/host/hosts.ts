@@ -6,8 +6,9 @@ import { type Batch, Batches } from "./batches";
 import { PATIENCE, type Patience } from "./dial";
 import { Pool } from "./pool";
 import { Remote } from "./remote";
+import type { Result } from "./result";
 import type { Survey } from "./survey";
-import { type Result, surveyFor, transact } from "./transaction";
+import { surveyFor, transact } from "./transaction";
 
 /** The way to every host. Concurrent calls for one file share a connection, a read and a write. */
 export class Hosts {

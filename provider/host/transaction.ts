@@ -1,29 +1,20 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf, TtysError } from "../format/errors";
-import { nextWrite, restoringWrite } from "../plan/next-write";
-import type { Outcome } from "../plan/outcome";
-import { type Plan, planForApply } from "../plan/planner";
-import { isSameLedger } from "../plan/record";
-import type { Request, Situation } from "../plan/situation";
+import { TtysError } from "../format/errors";
+import { nextWrite } from "../plan/next-write";
+import { planForApply } from "../plan/planner";
+import type { Request } from "../plan/situation";
 import { type Commit, commit } from "./commit";
 import { Unreachable } from "./errors";
 import type { Remote } from "./remote";
+import type { Result } from "./result";
 import { type Survey, survey } from "./survey";
-import { linesToVerify, linesWithoutProcess } from "./verify";
-
-export interface Result {
-  readonly situation: Situation;
-  readonly outcome: Outcome;
-  /** The request failed after the host may have changed, so its claims must be kept all the same. */
-  readonly unfinished?: TtysError;
-  readonly unappliedFlags?: readonly string[];
-}
+import { verify } from "./verify";
 
 /** Gives the requests so far. Each call may give more, and always the earlier ones first. */
 export type Gather = () => readonly Request[];
 
 const CONTENTION_MS = 120_000;
-const LONGEST_PAUSE_MS = 2000;
+const LONGEST_PAUSE_MS = 4000;
 const REREADS_FOR_LATECOMERS = 3;
 
 /** Reads again if more requests came meanwhile: one more read is cheaper than one more write and reload. */
@@ -58,17 +49,18 @@ export async function transact(remote: Remote, first: Survey, requests: readonly
       const write = nextWrite(situation, plan, found.untidy);
       if (!write) return results;
 
+      const started = Date.now();
       const sent = await commit(remote, found, write);
       if (sent.result === "unfinished") return results.map((result) => ({ ...result, unfinished: sent.error }));
-      if (sent.result === "contended") await backOff(++losses, deadline, situation.path);
-      else if (write.final)
-        return await verified(
-          remote,
-          situation,
-          plan,
-          results.map((result) => withFlagFailures(result, sent)),
-        );
-      else partlyDone = results;
+      if (sent.result === "contended") {
+        // A commit is slow when many compete, so its own time is the measure of how long to stand back.
+        await backOff((Date.now() - started) * 2 ** (++losses + 1), deadline, situation.path);
+      } else if (write.final) {
+        const applied = results.map((result) => withFlagFailures(result, sent));
+        return await verify(remote, situation, plan, applied);
+      } else {
+        partlyDone = results;
+      }
     }
   } catch (error) {
     if (!partlyDone || !(error instanceof TtysError)) throw error;
@@ -76,14 +68,14 @@ export async function transact(remote: Remote, first: Survey, requests: readonly
   }
 }
 
-async function backOff(losses: number, deadline: number, path: string): Promise<void> {
+async function backOff(mostMs: number, deadline: number, path: string): Promise<void> {
   if (Date.now() > deadline) {
     throw new TtysError(
       "contended",
       `${path} was locked or kept changing for ${CONTENTION_MS / 1000} s, and was left alone. Find what writes it (ps -axww | grep bsd-ttys), then run again.`,
     );
   }
-  await sleep(Math.random() * Math.min(50 * 2 ** losses, LONGEST_PAUSE_MS));
+  await sleep(Math.random() * Math.min(mostMs, LONGEST_PAUSE_MS));
 }
 
 function withFlagFailures(result: Result, { unappliedFlags, complaint }: Extract<Commit, { result: "done" }>): Result {
@@ -94,41 +86,4 @@ function withFlagFailures(result: Result, { unappliedFlags, complaint }: Extract
   if (own.length === 0) return result;
   const message = `the file is written and reloaded, but ttyflags failed for ${own.join(", ")} (${complaint || "it gave no reason"}). Check the device, then run again.`;
   return { ...result, unappliedFlags: own, unfinished: new TtysError("ttyflags-failed", message) };
-}
-
-/** Takes the requests whose lines did not start back out of the file, and leaves the others in. */
-async function verified(remote: Remote, situation: Situation, plan: Plan, results: Result[]): Promise<Result[]> {
-  const expected = new Map(plan.outcomes.map((outcome) => [outcome, linesToVerify(outcome, situation)]));
-  const failing = (dead: readonly string[], outcome: Outcome): string[] =>
-    expected.get(outcome)?.filter((name) => dead.includes(name)) ?? [];
-  let dead = [...expected.values()].flat();
-  try {
-    dead = await linesWithoutProcess(remote, dead, situation.reload === true);
-    if (dead.length === 0) return results;
-
-    const good = plan.outcomes.filter((outcome) => !outcome.error && failing(dead, outcome).length === 0);
-    const fallback = planForApply(
-      situation,
-      good.map((outcome) => outcome.request),
-    );
-    const now = await survey(remote, []);
-    const untouched = now.situation.content === plan.content && isSameLedger(now.situation.ledger, plan.ledger);
-    const sent = untouched ? await commit(remote, now, restoringWrite(situation, plan, fallback)) : undefined;
-    if (sent?.result === "unfinished") throw sent.error;
-    if (sent?.result !== "done") throw new Error("someone else has changed the file since.");
-
-    return results.map((result) => {
-      const { outcome } = result;
-      const names = failing(dead, outcome).join(", ");
-      if (names === "") return { ...result, outcome: fallback.outcomes[good.indexOf(outcome)] ?? outcome };
-      const message = `no process stayed running on ${names}, so the change was undone and init reloaded. See the host's log (/var/log/messages, /var/log/authlog) for the cause.`;
-      return { situation, outcome: { ...outcome, error: new TtysError("not-running", message) } };
-    });
-  } catch (error) {
-    return results.map((result) => {
-      const names = failing(dead, result.outcome).join(", ");
-      const message = `no process was seen on ${names}, and the change could not be undone: ${messageOf(error)} Check the line on the host.`;
-      return names === "" ? result : { ...result, unfinished: new TtysError("not-running", message) };
-    });
-  }
 }

@@ -4,7 +4,7 @@ import { TtysError } from "../format/errors";
 import { PATIENCE } from "../host/dial";
 import { AUTH_FAILED, Unreachable } from "../host/errors";
 import { type Hosts, labelOf } from "../host/hosts";
-import type { Result } from "../host/transaction";
+import type { Result } from "../host/result";
 import { describeFinding } from "../plan/findings";
 import { planForReview } from "../plan/planner";
 import { isOwed } from "../plan/record";

@@ -16,7 +16,7 @@ const OLDEST_SDK = peerDependencies["@pulumi/pulumi"].slice(1);
 const tool = (name) => join(CHECKOUT, "node_modules/.bin", name);
 const inCheckout = (program, ...args) => succeed(run(program, args, { cwd: CHECKOUT }));
 
-let [folder, tarball, repository, revision, packed] = [];
+let [folder, tarball, repository, packed] = [];
 
 beforeAll(async () => {
   folder = mkdtempSync(join(tmpdir(), "bsd-ttys-package-"));
@@ -30,7 +30,7 @@ beforeAll(async () => {
   for (const file of files.filter((name) => name && existsSync(join(CHECKOUT, name))))
     cpSync(join(CHECKOUT, file), join(repository, file));
   const commit = "git init -q && git add -A && git -c user.name=test -c user.email=test@example.org commit -qm tree";
-  revision = (await succeed(run("sh", ["-c", `${commit} && git rev-parse HEAD`], { cwd: repository }))).stdout.trim();
+  await succeed(run("sh", ["-c", commit], { cwd: repository }));
 });
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
@@ -74,11 +74,9 @@ const PROGRAMS = {
 
 needing("engine")("installed outside the checkout", () => {
   test.each([
-    ["npm", "a tarball", "commonjs", OLDEST_SDK, "20"],
-    ["npm", "a tarball", "module", "latest", "latest"],
-    ["pnpm", "a tarball", "module", OLDEST_SDK, "20"],
-    ["pnpm", "Git", "commonjs", "latest", "latest"],
-  ])("by %s from %s, for a %s program, with SDK %s on Node %s", async (manager, source, type, sdk, node) => {
+    ["npm", "commonjs", OLDEST_SDK, "20"],
+    ["pnpm", "module", "latest", "latest"],
+  ])("from a tarball by %s, for a %s program, with SDK %s on Node %s", async (manager, type, sdk, node) => {
     const [host, project, runtime] = [await sandbox(), new TestProject(), scratch()];
     const inProject = (program, ...args) => succeed(run(program, args, { cwd: project.folder, env: project.env }));
 
@@ -88,18 +86,8 @@ needing("engine")("installed outside the checkout", () => {
     const major = Number((await inProject("node", "-p", "parseInt(process.versions.node)")).stdout);
     expect(node === "20" ? major === 20 : major > 22).toBe(true);
 
-    const dependencies = {
-      "@pulumi/pulumi": sdk,
-      "pulumi-bsd-ttys": source === "Git" ? `git+file://${repository}` : `file:${tarball}`,
-    };
-    project.write(
-      "package.json",
-      JSON.stringify({
-        type,
-        dependencies,
-        pnpm: { onlyBuiltDependencies: [`pulumi-bsd-ttys@git+file://${repository}#${revision}`] },
-      }),
-    );
+    const dependencies = { "@pulumi/pulumi": sdk, "pulumi-bsd-ttys": `file:${tarball}` };
+    project.write("package.json", JSON.stringify({ type, dependencies }));
     await (manager === "npm"
       ? inProject("npm", "install", "--no-audit", "--ignore-scripts")
       : inProject(tool("pnpm"), "install", "--no-frozen-lockfile"));

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { DESTROY, REFRESH, UP } from "../../tools/engine/project";
+import { DESTROY, PLAIN_PROJECT, REFRESH, UP } from "../../tools/engine/project";
 import { put } from "../../tools/hosts/tree";
 import { CHECKOUT } from "../../tools/run";
 import { rig } from "../support/faults";
@@ -9,8 +9,6 @@ import { connecting, hups, openssh, sandbox, watch } from "../support/hosts";
 import { needing } from "../support/needs";
 import { TestProject } from "../support/pulumi";
 import { agentWith, newKey } from "../support/ssh";
-
-const ONE_LINE = 'new TtysEntry("line", { ...target, name: "ttyv3", status });';
 
 needing("engine")("state", () => {
   test("holds a stub, no path of the package, and no credential or secret in plain text", async () => {
@@ -65,59 +63,63 @@ needing("engine", "openssh")("after a fault", () => {
   });
 });
 
-needing("engine", "openssh")("after a key is rotated and the old one revoked", () => {
-  async function rotating() {
-    const [host, next] = [await openssh(), await newKey()];
-    const old = host.target.connection.privateKeyPath;
-    const revoke = () => put(host.tree, "etc/ssh/authorized_keys", next.public);
-    return { host, next, old, revoke, original: host.read(), target: connecting(host, { privateKeyPath: undefined }) };
+needing("engine", "openssh")("after keys are rotated and the old ones revoked", () => {
+  const LINES =
+    'targets.forEach((target, index) => new TtysEntry("line" + index, { ...target, name: "ttyv3", status }));';
+
+  /** Gives each host a new key of its own, and takes the last one away. */
+  async function rotate(hosts) {
+    const keys = await Promise.all(hosts.map(() => newKey()));
+    for (const [index, host] of hosts.entries()) put(host.tree, "etc/ssh/authorized_keys", keys[index].public);
+    return keys;
   }
 
-  test.each([
-    ["the agent", async (path) => ({ SSH_AUTH_SOCK: await agentWith(path) })],
-    ["the environment", (path) => ({ BSD_TTYS_PRIVATE_KEY: readFileSync(path, "utf8") })],
-    ["a key path", (path, project) => writeFileSync(join(project.home, "deploy"), readFileSync(path))],
-  ])("refresh, up and destroy work with %s", async (source, supply) => {
-    const { host, next, old, revoke, original, target } = await rotating();
-    if (source === "a key path") target.connection.privateKeyPath = "~/deploy";
-    const project = await new TestProject().program({ target, status: "off" }, ONE_LINE).init();
-    await project.ok(UP, await supply(old, project));
-    revoke();
-    const env = await supply(next.path, project);
+  test("refresh, up and destroy work with the agent, the environment and a key path", async () => {
+    const hosts = await Promise.all([openssh(), openssh(), openssh()]);
+    const original = hosts[0].read();
+    const targets = [undefined, undefined, "~/deploy"].map((privateKeyPath, index) =>
+      connecting(hosts[index], { privateKeyPath }),
+    );
+    const project = await new TestProject().program({ targets, status: "off" }, LINES).init();
+    const supply = async ([inAgent, inEnvironment, atPath]) => {
+      writeFileSync(join(project.home, "deploy"), atPath.private);
+      return { SSH_AUTH_SOCK: await agentWith(inAgent.path), BSD_TTYS_PRIVATE_KEY: inEnvironment.private };
+    };
+    await project.ok(UP, await supply(await rotate(hosts)));
+
+    const env = await supply(await rotate(hosts));
     expect(await project.ok(REFRESH, env)).not.toContain("not refreshed");
-    await project.program({ target, status: "onifexists" }, ONE_LINE).ok(UP, env);
-    expect(host.read()).toContain("onifexists");
+    await project.program({ targets, status: "onifexists" }, LINES).ok(UP, env);
+    for (const host of hosts) expect(host.read()).toContain("onifexists");
     await project.destroy(env);
-    expect(host.read()).toBe(original);
+    for (const host of hosts) expect(host.read()).toBe(original);
   });
 
-  test.each(["inline", "stack config"])(
-    "a key given %s goes stale, and the command in the error recovers",
-    async (source) => {
-      const { host, next, old, revoke, original, target } = await rotating();
-      const project = new TestProject();
-      const supply = async (privateKey) => {
-        const inline = source === "inline" ? connecting({ target }, { privateKey }) : target;
-        project.program({ target: inline, status: "off" }, ONE_LINE);
-        project.write(
-          "Pulumi.yaml",
-          `${readFileSync(join(project.folder, "Pulumi.yaml"))}options: { refresh: always }\n`,
-        );
-        if (source !== "inline")
-          await project.ok(["config", "set", "--secret", "bsd-ttys:privateKey", "--", privateKey]);
-      };
-      await project.program({}, "").init();
-      await supply(readFileSync(old, "utf8"));
-      await project.up();
-      revoke();
-      await supply(next.private);
+  test("keys given inline and in stack config go stale, and the command in the error recovers", async () => {
+    const hosts = await Promise.all([openssh(), openssh()]);
+    const original = hosts[0].read();
+    const project = await new TestProject().program({}, "").init();
+    const supply = async ([inline, configured]) => {
+      const targets = [inline.private, undefined].map((privateKey, index) =>
+        connecting(hosts[index], { privateKeyPath: undefined, privateKey }),
+      );
+      project
+        .program({ targets, status: "off" }, LINES)
+        .write("Pulumi.yaml", `${PLAIN_PROJECT}options: { refresh: always }\n`);
+      await project.ok(["config", "set", "--secret", "bsd-ttys:privateKey", "--", configured.private]);
+    };
+    await supply(await rotate(hosts));
+    await project.up();
+    await supply(await rotate(hosts));
 
-      const untouched = await watch(host);
-      const [, command] = /store the new ones with: pulumi ([-\w= ]+)/.exec(await project.fails(DESTROY));
-      await project.ok([...command.trim().split(" "), "--yes", "--skip-preview"]);
-      await untouched();
-      await project.destroy();
-      expect(host.read()).toBe(original);
-    },
-  );
+    const untouched = await Promise.all(hosts.map(watch));
+    const refused = await project.fails(DESTROY);
+    for (const { target } of hosts)
+      expect(refused).toContain(`:${target.connection.port}: the login as root was refused`);
+    const [, command] = /store the new ones with: pulumi ([-\w= ]+)/.exec(refused);
+    await project.ok([...command.trim().split(" "), "--yes", "--skip-preview"]);
+    for (const check of untouched) await check();
+    await project.destroy();
+    for (const host of hosts) expect(host.read()).toBe(original);
+  });
 });

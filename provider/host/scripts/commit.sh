@@ -73,7 +73,7 @@ reload_init() {
 
 # After a login the process is no longer a getty, so this cannot match a session.
 restart_getty() {
-	for pid in $(list_processes | LINE=$1 awk '$2 == 1 && $3 ~ /getty$/ && $NF == ENVIRON["LINE"] { print $1 }'); do
+	for pid in $(ps -axww -o pid -o ppid -o command | LINE=$1 awk '$2 == 1 && $3 ~ /getty$/ && $NF == ENVIRON["LINE"] { print $1 }'); do
 		kill -s HUP "$pid"
 	done
 }

@@ -59,10 +59,6 @@ is_running() {
 	kill -0 "$1" 2>/dev/null
 }
 
-list_processes() {
-	ps -axww -o pid -o ppid -o command
-}
-
 read -r mark && IFS= read -r root && IFS= read -r path && read -r dialect || exit 1
 section started
 

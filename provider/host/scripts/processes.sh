@@ -3,4 +3,8 @@
 
 . ./common.sh
 
-ps -axww -o pid= -o ppid= -o command=
+section processes
+ps -axww -o pid -o ppid -o command
+section who
+who
+finish ok

@@ -3,7 +3,6 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { DESTROY, PLAIN_PROJECT, REFRESH, UP } from "../../tools/engine/project";
 import { put } from "../../tools/hosts/tree";
-import { CHECKOUT } from "../../tools/run";
 import { rig } from "../support/faults";
 import { connecting, hups, openssh, sandbox, watch } from "../support/hosts";
 import { needing } from "../support/needs";
@@ -28,7 +27,7 @@ needing("engine")("state", () => {
 
     for (const text of ["hunter2", "swordfish", privateKey.split("\n")[2]]) expect(seen.join("\n")).not.toContain(text);
     const state = await project.exported("--show-secrets");
-    expect(state).not.toContain(CHECKOUT);
+    expect(state).not.toMatch(/\/dist\//);
     const stubs = JSON.parse(state).deployment.resources.flatMap(({ outputs }) => outputs?.__provider ?? []);
     expect(stubs.sort()).toEqual(
       ["entry", "entry", "file"].map((kind) => `exports.handler=()=>require("pulumi-bsd-ttys/provider").v1.${kind}`),

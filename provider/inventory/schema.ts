@@ -69,7 +69,7 @@ function inAnyCase(words: readonly string[]): z.ZodString {
   return z.string().regex(new RegExp(`^(${spelt.join("|")})$`), { abort: true });
 }
 
-export const AS_TYPED: Spelling = {
+const AS_TYPED: Spelling = {
   text: z.union([z.string(), z.number(), z.boolean()], expecting('text, or "" for none')).transform(String),
   boolean: z
     .union([z.boolean(), inAnyCase([...TRUE, ...FALSE])], expecting("true or false"))

@@ -7,7 +7,7 @@ import type { Raw } from "../format/text";
 import type { Declaration } from "./declaration";
 import { declarationShape, EXACT } from "./schema";
 
-export const RECORD_VERSION = 1;
+const RECORD_VERSION = 1;
 
 /** The host of an inventory that a declaration came from. */
 export interface InventorySource {

@@ -1,4 +1,5 @@
 import * as pulumi from "@pulumi/pulumi";
+import { DEFAULT_PATH } from "../plan/declaration";
 import type { Context, Properties } from "./inputs";
 
 /** What the resources of one run of a program know of each other. */
@@ -42,7 +43,7 @@ export class Program {
   private fileKey({ connection, root, path }: Properties): string {
     const address = (hop: unknown): unknown[] =>
       isPlain(hop) ? [hop.host, hop.port ?? 22, ...address(hop.proxy)] : [hop];
-    const parts = [...address(connection), root ?? "/", path ?? "/etc/ttys"];
+    const parts = [...address(connection), root ?? "/", path ?? DEFAULT_PATH];
     for (const part of parts) if (!this.identities.has(part)) this.identities.set(part, this.identities.size);
     return parts.map((part) => this.identities.get(part)).join();
   }

@@ -5,7 +5,7 @@ import { type Ledger, parseJson } from "../plan/record";
 import type { LineState, Situation } from "../plan/situation";
 import { DERIVED_OUTPUTS, declaredInputs, type Kind, type Properties, type Spec } from "./inputs";
 
-export const STATE_VERSION = 1;
+const STATE_VERSION = 1;
 
 /**
  * What a resource keeps for itself in the output `__saved`, since `diff`, `read` and `delete` get no old inputs.

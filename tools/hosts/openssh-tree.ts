@@ -9,7 +9,7 @@ export const PASSWORD = "correct horse battery";
 export const ADMIN_UID = 1500;
 
 /** The programs that the remote script may use: all five BSDs ship each of them. */
-export const SHARED_TOOLS = [
+const SHARED_TOOLS = [
   "awk",
   "cat",
   "cksum",

@@ -1,6 +1,7 @@
 import { TtysError } from "../format/errors";
+import { isOneOf } from "../format/fields";
 import { pathOf, reloadOf, rootOf, type Target } from "../plan/declaration";
-import { ALLOW_VARIABLE } from "../plan/findings";
+import { ALLOW_VARIABLE, GUARD_CODES } from "../plan/findings";
 import type { Request, Situation } from "../plan/situation";
 import { type Batch, Batches } from "./batches";
 import { PATIENCE, type Patience } from "./dial";
@@ -57,7 +58,9 @@ async function share<Out>(
 
 /** The parts of a request that come from its target, and from the environment. */
 export function requestOptions({ allow = [], restart, verify }: Target): Pick<Request, "allow" | "restart" | "verify"> {
-  return { allow: [...allow, ...(process.env[ALLOW_VARIABLE]?.split(/[\s,]+/) ?? [])], restart, verify };
+  // Unlike `allow`, the variable has passed no validator, and must not name an obstacle.
+  const forOneRun = (process.env[ALLOW_VARIABLE] ?? "").split(/[\s,]+/).filter((code) => isOneOf(GUARD_CODES, code));
+  return { allow: [...allow, ...forOneRun], restart, verify };
 }
 
 function batchKey(target: Target): string {

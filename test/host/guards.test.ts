@@ -230,6 +230,14 @@ needing("openssh")("guards", () => {
     expect(host.read()).toContain("vt off");
   });
 
+  test("the environment does not pass an obstacle", async () => {
+    const host = await openssh({ files: { "var/run/security.jail.jailed": "1\n" } });
+    vi.stubEnv("BSD_TTYS_ALLOW", "jailed");
+    const untouched = await watch(host);
+    expect((await failure(apply(host.target, ANY))).code).toBe("jailed");
+    await untouched();
+  });
+
   test("faults that a line already had stop neither an edit nor its return", async () => {
     const ttys = 'ttyv0 "/usr/libexec/getty Pc" vt on\nno/such "/missing/getty nope" vt on\n';
     const host = await openssh({ ttys });

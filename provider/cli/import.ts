@@ -1,5 +1,4 @@
 import { existsSync } from "node:fs";
-import { isDeepStrictEqual } from "node:util";
 import { parseDestination } from "../host/endpoint";
 import { encodeInventory } from "../inventory/encoding";
 import { checkInventory, type Fleet, readInventory, selectHosts } from "../inventory/load";
@@ -9,6 +8,7 @@ import { patchInventory } from "../inventory/patch";
 import { reconcile, type Sighting } from "../inventory/reconcile";
 import { renderTypeScript } from "../inventory/render-typescript";
 import { renderYaml } from "../inventory/render-yaml";
+import { changedHosts } from "../inventory/resolve";
 import { INVENTORY_VERSION, type Inventory, type InventoryHost } from "../inventory/schema";
 import { choose, parseArguments, usage } from "./arguments";
 import { complain, count, EXIT } from "./output";
@@ -64,9 +64,7 @@ export async function run(args: string[]): Promise<number> {
   const wanted = reconcile(inventory, sightings, { ptys: values.ptys, declaredOnly: values.declared });
   const yaml = (): string => (existing ? patchInventory(existing, wanted, file ?? "") : renderYaml(wanted));
   if (values.write && file !== undefined) {
-    const changed = Object.keys(wanted.hosts).filter(
-      (name) => !isDeepStrictEqual(wanted.hosts[name], inventory.hosts[name]),
-    );
+    const changed = changedHosts(inventory, wanted);
     const content = existing ? encodeInventory({ ...existing.decoded, text: yaml() }) : Buffer.from(yaml());
     if (changed.length > 0) replaceLocalFile(file, existing && encodeInventory(existing.decoded), content);
     complain(`${file}: ${count(sightings.length, "host")} read, ${changed.length} updated.`);

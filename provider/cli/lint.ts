@@ -1,10 +1,11 @@
 import { type Dialect, TRAITS } from "../format/dialects";
 import { TtysError, within } from "../format/errors";
-import { canSay, wordsNeeded } from "../format/fields";
+import { canSay } from "../format/fields";
 import { printable } from "../format/text";
 import { decodeInventory, MAX_INVENTORY_BYTES } from "../inventory/encoding";
 import { parseInventory } from "../inventory/load";
 import { readLocalFile } from "../inventory/local-file";
+import { wordsUsedBy } from "../inventory/resolve";
 import { localDialect, parseArguments, usage } from "./arguments";
 import { complain, EXIT, print } from "./output";
 import { describeDiagnostic, openTtys } from "./ttys-file";
@@ -41,10 +42,11 @@ function lintInventory(file: string, bytes: Buffer, fallback: Dialect | undefine
   const { text } = within(file, () => decodeInventory(bytes));
   try {
     const { hosts, source } = parseInventory(text, file);
-    return hosts.flatMap(({ name, target: { dialect = fallback }, entries }) => {
+    return hosts.flatMap((host) => {
+      const { name, target } = host;
+      const dialect = target.dialect ?? fallback;
       if (!dialect) return [];
-      const uses = [...entries].flatMap(([line, declared]) => wordsNeeded(declared).map((word) => ({ line, word })));
-      return uses
+      return wordsUsedBy(host)
         .filter(({ word }) => !canSay(TRAITS[dialect], word))
         .map(({ line, word }) => {
           const place = source.locate({ path: ["hosts", name, "ttys", line], inKey: true });

@@ -3,6 +3,7 @@ import { isMap, isScalar, type Pair, type ParsedNode, type Scalar, type YAMLMap 
 import { TtysError } from "../format/errors";
 import { type FleetFile, parseInventory } from "./load";
 import { blockPair, fitsOneLine, flowPair, flowValue, type Path } from "./render-yaml";
+import { changedHosts } from "./resolve";
 import type { Inventory } from "./schema";
 import { isRecord } from "./yaml-source";
 
@@ -22,7 +23,6 @@ interface Edit {
  * would keep its comments too, but not its spacing, and so would not give a small diff.
  */
 export function patchInventory(existing: FleetFile, wanted: Inventory, file: string): string {
-  const { inventory } = existing;
   // An edit under an anchor changes its aliases too, and the next pass writes out what those said before.
   for (let draft = existing, pass = 0; pass <= MOST_PASSES; pass++) {
     const { source } = draft;
@@ -36,9 +36,7 @@ export function patchInventory(existing: FleetFile, wanted: Inventory, file: str
       break;
     }
   }
-  const hosts = Object.keys(wanted.hosts).filter(
-    (name) => !isDeepStrictEqual(wanted.hosts[name], inventory.hosts[name]),
-  );
+  const hosts = changedHosts(existing.inventory, wanted);
   throw new TtysError(
     "shared-yaml",
     `${file} is unchanged: what differs on ${hosts.join(", ")} is written through an anchor or a merge key that others use too. Move the shared lines into a group, or edit it by hand.`,

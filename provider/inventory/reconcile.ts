@@ -24,7 +24,7 @@ export interface Sighting {
 export function reconcile(inventory: Inventory, sightings: readonly Sighting[], scope: Scope): Inventory {
   const sorted = sightings.toSorted((a, b) => byName(a.name, b.name));
   const fresh = sorted.filter(({ name }) => !Object.hasOwn(inventory.hosts, name));
-  const hosts = new Map([...fresh.map(({ name, settings }): [string, InventoryHost] => [name, settings])]);
+  const hosts = new Map(fresh.map(({ name, settings }) => [name, settings]));
   const groups = new Map(Object.entries(inventory.groups ?? {}));
   const join = (name: string, group: string): void => {
     const host = hosts.get(name);

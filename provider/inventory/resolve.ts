@@ -1,4 +1,5 @@
-import { namesIn } from "../format/fields";
+import { isDeepStrictEqual } from "node:util";
+import { namesIn, wordsNeeded } from "../format/fields";
 import { nearestHint } from "../format/nearest";
 import { type Connection, type Declaration, fileIdentity, type Target, type Unmanaged } from "../plan/declaration";
 import { hostProblem, type InputProblem } from "../plan/schema";
@@ -33,6 +34,16 @@ export function resolveHost(inventory: Inventory, name: string, host: InventoryH
   }
   const { unmanaged, ...target } = options;
   return { name, groups, target: { ...target, connection: connection as Connection }, unmanaged, entries };
+}
+
+/** Each word that a host's system must know, with the line that needs it. */
+export function wordsUsedBy({ entries }: ResolvedHost): { word: string; line: string }[] {
+  return [...entries].flatMap(([line, declared]) => wordsNeeded(declared).map((word) => ({ word, line })));
+}
+
+/** The hosts whose own part of `after` is new, or differs from `before`. */
+export function changedHosts(before: Inventory, after: Inventory): string[] {
+  return Object.keys(after.hosts).filter((name) => !isDeepStrictEqual(after.hosts[name], before.hosts[name]));
 }
 
 /** `absent` and fields exclude each other, so whichever comes later wins. */

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { isOneOf } from "../format/fields";
 import { textProblem } from "../format/values";
 import {
   type Connection,
@@ -80,7 +81,7 @@ const AS_TYPED: Spelling = {
       schema,
     ),
   choice<T extends string>(choices: readonly [T, ...T[]]): z.ZodType<T> {
-    const has = (word: string): boolean => (choices as readonly string[]).includes(word);
+    const has = (word: string): boolean => isOneOf(choices, word);
     const synonyms = [...(has("on") ? TRUE : []), ...(has("off") ? FALSE : [])];
     const booleans = synonyms.length > 0 ? [has("on") ? z.boolean() : z.literal(false)] : [];
     return z
@@ -99,7 +100,7 @@ const mapOf = (key: z.ZodType<string>, value: z.ZodType): z.ZodType =>
   z.record(key, orEmpty(value), expecting("a map"));
 
 function noCredentials(key: string): string | undefined {
-  if (!(CREDENTIALS as readonly string[]).includes(key)) return undefined;
+  if (!isOneOf(CREDENTIALS, key)) return undefined;
   return "must not stand in an inventory. Use the agent, `privateKeyPath`, the environment or stack config.";
 }
 

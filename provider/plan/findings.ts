@@ -1,3 +1,5 @@
+import { isOneOf } from "../format/fields";
+
 /** Guards that stop a change unless `allow` names them. */
 export const REFUSALS = [
   "last-login",
@@ -39,11 +41,11 @@ export interface Finding {
 }
 
 export function blocks(finding: Finding): boolean {
-  return !(WARNINGS as readonly string[]).includes(finding.code);
+  return !isOneOf(WARNINGS, finding.code);
 }
 
 export function describeFinding({ code, message }: Finding): string {
-  const override = (REFUSALS as readonly string[]).includes(code)
+  const override = isOneOf(REFUSALS, code)
     ? ` To go ahead anyway, add "${code}" to \`allow\`, or for one run or a delete set ${ALLOW_VARIABLE}=${code}.`
     : "";
   return `[${code}] ${message}${override}`;

@@ -70,6 +70,8 @@ const claim = z.object({
   place: z.object({ index: z.int().min(0), above: z.string().nullable() }).optional(),
 });
 
+const versioned = z.object({ version: z.number() });
+
 const stored = z.object({
   claims: z.array(claim),
   unterminated: z.string().optional(),
@@ -97,7 +99,7 @@ export function encodeRecord(ledger: Ledger, owed: FollowUp, replacing?: { conte
 /** A record that is missing or damaged counts as empty: each resource keeps its own claims in state too. */
 export function decodeRecord(text: string, unfinished: boolean, content: Raw): { ledger: Ledger; owed: FollowUp } {
   const json = parseJson(text);
-  const version = z.object({ version: z.number() }).safeParse(json).data?.version ?? 0;
+  const version = versioned.safeParse(json).data?.version ?? 0;
   if (version > RECORD_VERSION) {
     throw new TtysError(
       "newer-format",

@@ -9,7 +9,7 @@ const MANNER = ["connection", "reload", "allow", "restart", "verify"];
 export function replacedInputs(olds: Properties, news: Properties): string[] {
   const address = (connection: unknown): unknown => {
     if (connection === UNKNOWN) return connection;
-    const { host, port = 22, proxy } = connection as Connection;
+    const { host, port, proxy } = connection as Connection;
     return [host, port ?? 22, proxy?.host, proxy?.port ?? 22];
   };
   const moved = isDeepStrictEqual(address(olds.connection), address(news.connection)) ? [] : ["connection"];

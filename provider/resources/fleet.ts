@@ -1,9 +1,9 @@
 import * as pulumi from "@pulumi/pulumi";
 import { DIALECTS, TRAITS } from "../format/dialects";
 import { TtysError } from "../format/errors";
-import { canSay, wordsNeeded } from "../format/fields";
+import { canSay } from "../format/fields";
 import { checkInventory, type Fleet, readInventory, selectHosts } from "../inventory/load";
-import type { ResolvedHost } from "../inventory/resolve";
+import { type ResolvedHost, wordsUsedBy } from "../inventory/resolve";
 import type { Inventory } from "../inventory/schema";
 import { intoWaves } from "../inventory/waves";
 import type { Declaration } from "../plan/declaration";
@@ -135,8 +135,7 @@ function resourcesFor(
 }
 
 /** Each line checks the words of all its host's lines, so that none is written to a host that will refuse another. */
-function unportableWords({ entries }: ResolvedHost): Record<string, string> | undefined {
-  const uses = [...entries].flatMap(([line, declared]) => wordsNeeded(declared).map((word) => [word, line] as const));
-  const unportable = uses.filter(([word]) => DIALECTS.some((dialect) => !canSay(TRAITS[dialect], word)));
-  return unportable.length > 0 ? Object.fromEntries(unportable) : undefined;
+function unportableWords(host: ResolvedHost): Record<string, string> | undefined {
+  const unportable = wordsUsedBy(host).filter(({ word }) => DIALECTS.some((dialect) => !canSay(TRAITS[dialect], word)));
+  return unportable.length > 0 ? Object.fromEntries(unportable.map(({ word, line }) => [word, line])) : undefined;
 }

@@ -1,5 +1,4 @@
 import { existsSync } from "node:fs";
-import { parseDestination } from "../host/endpoint";
 import { encodeInventory } from "../inventory/encoding";
 import { checkInventory, type Fleet, readInventory, selectHosts } from "../inventory/load";
 import { replaceLocalFile } from "../inventory/local-file";
@@ -10,6 +9,7 @@ import { renderTypeScript } from "../inventory/render-typescript";
 import { renderYaml } from "../inventory/render-yaml";
 import { changedHosts } from "../inventory/resolve";
 import { INVENTORY_VERSION, type Inventory, type InventoryHost } from "../inventory/schema";
+import { parseDestination } from "../ssh/endpoint";
 import { choose, parseArguments, usage } from "./arguments";
 import { complain, count, EXIT } from "./output";
 import { READING_OPTIONS, readHosts } from "./read-hosts";

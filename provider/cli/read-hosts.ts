@@ -1,9 +1,9 @@
 import { TtysError } from "../format/errors";
-import { PATIENCE } from "../host/dial";
 import { Hosts, labelOf, requestOptions } from "../host/hosts";
-import { limiter } from "../host/limiter";
 import type { ResolvedHost } from "../inventory/resolve";
 import type { Request, Situation } from "../plan/situation";
+import { PATIENCE } from "../ssh/dial";
+import { limiter } from "../ssh/limiter";
 
 export const READING_OPTIONS = {
   inventory: { type: "string" },

@@ -1,9 +1,9 @@
+import type { Declaration } from "../declaration/declaration";
+import { problemsIn } from "../declaration/schema";
 import { TtysError, within } from "../format/errors";
 import { MAX_FILE_BYTES } from "../format/text";
 import { readLocalFile, replaceLocalFile } from "../inventory/local-file";
 import { declarationSchema } from "../inventory/schema";
-import type { Declaration } from "../plan/declaration";
-import { problemsIn } from "../plan/schema";
 import { localDialect, parseArguments, usage } from "./arguments";
 import { EXIT, print } from "./output";
 import { openTtys } from "./ttys-file";

@@ -1,11 +1,11 @@
+import { pathOf, reloadOf, rootOf, type Target } from "../declaration/declaration";
+import { ALLOW_VARIABLE, GUARD_CODES } from "../declaration/guard-codes";
 import { TtysError } from "../format/errors";
 import { isOneOf } from "../format/fields";
-import { pathOf, reloadOf, rootOf, type Target } from "../plan/declaration";
-import { ALLOW_VARIABLE, GUARD_CODES } from "../plan/findings";
 import type { Request, Situation } from "../plan/situation";
+import { PATIENCE, type Patience } from "../ssh/dial";
+import { Pool } from "../ssh/pool";
 import { type Batch, Batches } from "./batches";
-import { PATIENCE, type Patience } from "./dial";
-import { Pool } from "./pool";
 import { Remote } from "./remote";
 import type { Result } from "./result";
 import type { Survey } from "./survey";

@@ -1,11 +1,11 @@
 import { randomBytes } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { pathOf, rootOf, type Target } from "../declaration/declaration";
 import { TtysError } from "../format/errors";
 import { printable, type Raw } from "../format/text";
-import { pathOf, rootOf, type Target } from "../plan/declaration";
-import type { Patience } from "./dial";
-import type { Pool } from "./pool";
+import type { Patience } from "../ssh/dial";
+import type { Pool } from "../ssh/pool";
 
 /** What the script printed, by section. `status` is missing if the script did not reach its end. */
 export interface Reply {

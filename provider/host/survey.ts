@@ -1,13 +1,13 @@
+import { reloadOf, rootOf } from "../declaration/declaration";
 import { DIALECTS, dialectOf, TRAITS } from "../format/dialects";
 import { TtysError, within } from "../format/errors";
 import { parseLines } from "../format/line";
 import { decodeFile, printable, type Raw, toText } from "../format/text";
-import { reloadOf, rootOf } from "../plan/declaration";
-import { APPLIANCE_MARKERS } from "../plan/host-guards";
+import { APPLIANCE_MARKERS } from "../plan/guards/host";
 import { argumentsOf } from "../plan/init";
 import { decodeRecord } from "../plan/record";
 import type { Facts, Request, Situation } from "../plan/situation";
-import { Unreachable } from "./errors";
+import { Unreachable } from "../ssh/errors";
 import type { Remote, Reply } from "./remote";
 
 export interface Survey {

@@ -1,7 +1,7 @@
+import { type InputProblem, problemsIn } from "../declaration/schema";
 import { TtysError, within } from "../format/errors";
 import { nearestHint } from "../format/nearest";
 import { printable } from "../format/text";
-import { type InputProblem, problemsIn } from "../plan/schema";
 import { type Decoded, decodeInventory, MAX_INVENTORY_BYTES } from "./encoding";
 import { readLocalFile } from "./local-file";
 import { crossCheck, type ResolvedHost, resolveHost } from "./resolve";

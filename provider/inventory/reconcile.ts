@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
+import type { Declaration } from "../declaration/declaration";
 import { differences, essentials, FIELD_NAMES, type Fields, namesIn, pickFields } from "../format/fields";
-import type { Declaration } from "../plan/declaration";
 import { byName } from "../plan/order";
 import { isInactivePty, type Observed } from "./observe";
 import { resolveHost } from "./resolve";

@@ -1,8 +1,14 @@
 import { isDeepStrictEqual } from "node:util";
+import {
+  type Connection,
+  type Declaration,
+  fileIdentity,
+  type Target,
+  type Unmanaged,
+} from "../declaration/declaration";
+import { hostProblem, type InputProblem } from "../declaration/schema";
 import { namesIn, wordsNeeded } from "../format/fields";
 import { nearestHint } from "../format/nearest";
-import { type Connection, type Declaration, fileIdentity, type Target, type Unmanaged } from "../plan/declaration";
-import { hostProblem, type InputProblem } from "../plan/schema";
 import type { Inventory, InventoryHost, InventoryLayer } from "./schema";
 
 /** A host with its defaults and groups merged in. */

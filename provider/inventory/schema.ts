@@ -1,6 +1,4 @@
 import { z } from "zod";
-import { isOneOf } from "../format/fields";
-import { textProblem } from "../format/values";
 import {
   type Connection,
   CREDENTIALS,
@@ -8,7 +6,7 @@ import {
   type Hop,
   type Target,
   type Unmanaged,
-} from "../plan/declaration";
+} from "../declaration/declaration";
 import {
   absentAlone,
   checked,
@@ -23,7 +21,9 @@ import {
   sessionShape,
   strict,
   unmanagedSchema,
-} from "../plan/schema";
+} from "../declaration/schema";
+import { isOneOf } from "../format/fields";
+import { textProblem } from "../format/values";
 
 export const INVENTORY_VERSION = 1;
 

@@ -9,9 +9,9 @@ import {
   type Scalar,
   type YAMLMap,
 } from "yaml";
+import type { InputProblem } from "../declaration/schema";
 import { TtysError } from "../format/errors";
 import { printable } from "../format/text";
-import type { InputProblem } from "../plan/schema";
 
 /** Counting what aliases stand for. A fleet of ten thousand hosts stays well below it. */
 const MOST_VALUES = 2_000_000;

@@ -1,3 +1,4 @@
+import type { Declaration } from "../declaration/declaration";
 import { TRAITS } from "../format/dialects";
 import { Editor } from "../format/editor";
 import { TtysError, within } from "../format/errors";
@@ -5,7 +6,6 @@ import { wordsNeeded } from "../format/fields";
 import { fieldsAsRead } from "../format/line";
 import { requireWord } from "../format/rewrite";
 import { printable, type Raw, toRaw, toText, withoutLineEnd } from "../format/text";
-import type { Declaration } from "./declaration";
 import { giveLineBack, takeLine } from "./give-back";
 import { isEnabled } from "./init";
 import { byName } from "./order";

@@ -1,10 +1,10 @@
+import type { Declaration } from "../declaration/declaration";
 import type { Editor } from "../format/editor";
 import { differences, FIELD_NAMES, type FieldName, mapText, namesIn, pickFields, UNSET } from "../format/fields";
 import { keywordOf } from "../format/getttyent";
 import { fieldsAsMeant, type Line, parseLine } from "../format/line";
 import { rewriteLine } from "../format/rewrite";
 import { type Raw, toRaw, withoutLineEnd } from "../format/text";
-import type { Declaration } from "./declaration";
 import type { Claim } from "./record";
 
 /** Brings a line to its declaration, and returns what is needed to give it back. */

@@ -5,7 +5,7 @@ import { DEVICE_FLAGS, pickFields, UNSET } from "../format/fields";
 import { parseLines } from "../format/line";
 import { type Raw, toRaw } from "../format/text";
 import { changesDeviceFlags } from "./consequences";
-import { isBsd } from "./host-guards";
+import { isBsd } from "./guards/host";
 import { needsRestart, usesTtyflags } from "./init";
 import type { Plan } from "./planner";
 import { type FollowUp, isOwed, isSameLedger, type Ledger } from "./record";

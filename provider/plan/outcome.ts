@@ -4,11 +4,11 @@ import { differences, mapText } from "../format/fields";
 import { fieldsAsRead, type Line, parseLines } from "../format/line";
 import { printable, type Raw, toRaw, toText } from "../format/text";
 import type { Draft } from "./draft";
-import { fileGuards } from "./file-guards";
 import type { Finding } from "./findings";
 import { parseGettytab } from "./gettytab";
-import { guardHost } from "./host-guards";
-import { guardLine } from "./line-guards";
+import { fileGuards } from "./guards/file";
+import { guardHost } from "./guards/host";
+import { guardLine } from "./guards/line";
 import type { Claim, Ledger } from "./record";
 import type { Change, LineState, Request, Situation } from "./situation";
 

@@ -1,11 +1,11 @@
 import { createHash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
+import type { Declaration } from "../declaration/declaration";
+import { declarationShape, EXACT } from "../declaration/schema";
 import type { Place } from "../format/editor";
 import { TtysError } from "../format/errors";
 import type { Raw } from "../format/text";
-import type { Declaration } from "./declaration";
-import { declarationShape, EXACT } from "./schema";
 
 const RECORD_VERSION = 1;
 

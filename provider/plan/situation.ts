@@ -1,8 +1,8 @@
+import type { Declaration, Unmanaged } from "../declaration/declaration";
 import type { Dialect } from "../format/dialects";
 import type { LineFields } from "../format/fields";
 import type { Line } from "../format/line";
 import type { Raw } from "../format/text";
-import type { Declaration, Unmanaged } from "./declaration";
 import type { FollowUp, InventorySource, Ledger } from "./record";
 
 /** What a host said of itself. Anything undefined could not be learnt, and no guard rests on it. */

@@ -1,8 +1,5 @@
 import { z } from "zod";
-import { TtysError } from "../format/errors";
-import { printable } from "../format/text";
-import type { Declaration, Target, Unmanaged } from "../plan/declaration";
-import type { InventorySource } from "../plan/record";
+import type { Declaration, Target, Unmanaged } from "../declaration/declaration";
 import {
   absentAlone,
   declarationShape,
@@ -15,7 +12,10 @@ import {
   sessionShape,
   strict,
   unmanagedSchema,
-} from "../plan/schema";
+} from "../declaration/schema";
+import { TtysError } from "../format/errors";
+import { printable } from "../format/text";
+import type { InventorySource } from "../plan/record";
 
 export type Kind = "entry" | "file";
 export type Properties = Record<string, unknown>;

@@ -4,7 +4,7 @@
  */
 import type { dynamic } from "@pulumi/pulumi";
 import { Hosts } from "../host/hosts";
-import { Lifecycle } from "./lifecycle";
+import { Lifecycle } from "./plugin/lifecycle";
 
 /** Long enough for the connections of a refresh to serve the update that follows it. */
 const IDLE_MS = 15_000;

@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test, vi } from "vitest";
+import { GUARD_CODES, OBSTACLES, REFUSALS } from "../../provider/declaration/guard-codes";
 import { DIALECTS, TtysDocument } from "../../provider/format";
-import { PATIENCE } from "../../provider/host/dial";
-import { GUARD_CODES, OBSTACLES, REFUSALS } from "../../provider/plan/findings";
 import { planForReview } from "../../provider/plan/planner";
+import { PATIENCE } from "../../provider/ssh/dial";
 import { CHECKOUT, succeed } from "../../tools/run";
 import { apply, client, connecting, failure, hups, openssh, sandbox, watch } from "../support/hosts";
 import { listReference, needing, reference } from "../support/needs";

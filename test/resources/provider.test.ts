@@ -1,7 +1,7 @@
 import { rmSync } from "node:fs";
 import { describe, expect, test, vi } from "vitest";
 import { UNKNOWN } from "../../provider/resources/inputs";
-import { Lifecycle } from "../../provider/resources/lifecycle";
+import { Lifecycle } from "../../provider/resources/plugin/lifecycle";
 import { freePort } from "../../tools/hosts/openssh";
 import { client, connecting, editByHand, failure, hups, sandbox, stateFolder, watch } from "../support/hosts";
 import { GETTY } from "../support/planning";

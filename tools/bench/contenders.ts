@@ -1,7 +1,7 @@
 import { existsSync, mkdtempSync, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { Target } from "../../provider/plan/declaration";
+import type { Target } from "../../provider/declaration/declaration";
 import { CACHE } from "../engine/ensure";
 import { Project, UP } from "../engine/project";
 import { put } from "../hosts/tree";

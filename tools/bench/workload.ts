@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import type { Declaration, Target } from "../../provider/declaration/declaration";
 import { TtysDocument } from "../../provider/format";
-import type { Declaration, Target } from "../../provider/plan/declaration";
 
 export const NAMES: readonly string[] = Array.from({ length: 10 }, (_, index) => `ttyv${index}`);
 

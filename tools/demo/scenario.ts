@@ -1,5 +1,5 @@
+import type { Declaration } from "../../provider/declaration/declaration";
 import { DIALECTS, type Dialect, TtysDocument } from "../../provider/format";
-import type { Declaration } from "../../provider/plan/declaration";
 import { sampleTtys } from "../hosts/tree";
 
 export interface Scene {

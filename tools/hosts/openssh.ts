@@ -4,8 +4,8 @@ import { existsSync, mkdtempSync, readFileSync, readlinkSync, rmSync } from "nod
 import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import type { Target } from "../../provider/declaration/declaration";
 import type { Dialect } from "../../provider/format";
-import type { Target } from "../../provider/plan/declaration";
 import { findProgram } from "../engine/ensure";
 import { type Finished, run } from "../run";
 import { generateKey } from "./keys";

@@ -5,8 +5,8 @@ import { homedir } from "node:os";
 import { join } from "node:path";
 import { dialectOf } from "../../provider/format/dialects";
 import { messageOf } from "../../provider/format/errors";
-import { parseDestination } from "../../provider/host/endpoint";
-import { account } from "../../provider/host/ssh-config";
+import { parseDestination } from "../../provider/ssh/endpoint";
+import { account } from "../../provider/ssh/ssh-config";
 import { Project } from "../engine/project";
 import { runLifecycle } from "./scenario";
 

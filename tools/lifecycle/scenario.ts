@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
+import type { Target } from "../../provider/declaration/declaration";
 import { type Dialect, TtysDocument } from "../../provider/format";
-import type { Target } from "../../provider/plan/declaration";
 import { DESTROY, type Project, REFRESH, UP } from "../engine/project";
 import { succeed } from "../run";
 

@@ -1,10 +1,10 @@
-import { TRAITS } from "../format/dialects";
-import { type LineFields, mapText } from "../format/fields";
-import { fieldsAsRead, type Line } from "../format/line";
-import { toText } from "../format/text";
-import type { Finding } from "./findings";
-import { deviceExists, effectOf, isActive, isEnabled, isGetty, programName } from "./init";
-import type { Change, Facts, Situation } from "./situation";
+import { TRAITS } from "../../format/dialects";
+import { type LineFields, mapText } from "../../format/fields";
+import { fieldsAsRead, type Line } from "../../format/line";
+import { toText } from "../../format/text";
+import type { Finding } from "../findings";
+import { deviceExists, effectOf, isActive, isEnabled, isGetty, programName } from "../init";
+import type { Change, Facts, Situation } from "../situation";
 
 /** Names that can all be the one screen or serial port, depending on how the machine was booted. */
 const CONSOLE_ALIASES = ["console", "constty", "ttyE0", "ttyC0"];

@@ -1,16 +1,16 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import * as pulumi from "@pulumi/pulumi";
-import { messageOf } from "../format/errors";
-import { PATIENCE } from "../host/dial";
-import { Hosts } from "../host/hosts";
-import { planForReview } from "../plan/planner";
-import type { Request, Situation } from "../plan/situation";
+import { messageOf } from "../../format/errors";
+import { Hosts } from "../../host/hosts";
+import { planForReview } from "../../plan/planner";
+import type { Request, Situation } from "../../plan/situation";
+import { PATIENCE } from "../../ssh/dial";
+import { checkInputs, type Kind, type Properties, type Spec, specOf } from "../inputs";
+import { hostOf, releaseOf, requestOf } from "../request";
 import type { TtysResource } from "./base";
-import { checkInputs, type Kind, type Properties, type Spec, specOf } from "./inputs";
 import { known } from "./known";
 import { type Note, notesOnChange, notesOnDeparture, notesOnDrift } from "./preview-notes";
 import type { Program } from "./program";
-import { hostOf, releaseOf, requestOf } from "./request";
 
 export interface Subject {
   readonly kind: Kind;

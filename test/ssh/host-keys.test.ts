@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { PATIENCE } from "../../provider/host/dial";
+import { PATIENCE } from "../../provider/ssh/dial";
 import { run } from "../../tools/run";
 import { apply, client, connecting, failure, openssh } from "../support/hosts";
 import { needing } from "../support/needs";

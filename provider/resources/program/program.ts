@@ -1,6 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
-import { DEFAULT_PATH } from "../plan/declaration";
-import type { Context, Properties } from "./inputs";
+import { DEFAULT_PATH } from "../../declaration/declaration";
+import type { Context, Properties } from "../inputs";
 
 /** What the resources of one run of a program know of each other. */
 export class Program {

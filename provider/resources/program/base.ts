@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import * as pulumi from "@pulumi/pulumi";
-import type { Dialect } from "../format/dialects";
-import { type Connection, CREDENTIALS, type Hop, type Target } from "../plan/declaration";
-import { type Context, DERIVED_OUTPUTS, type Kind, type Properties } from "./inputs";
+import { type Connection, CREDENTIALS, type Hop, type Target } from "../../declaration/declaration";
+import type { Dialect } from "../../format/dialects";
+import { type Context, DERIVED_OUTPUTS, type Kind, type Properties } from "../inputs";
 import { known } from "./known";
 import { isPlain, Program } from "./program";
 import { StubbedResource } from "./stub";

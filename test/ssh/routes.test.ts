@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { parseDestination } from "../../provider/host/endpoint";
+import { parseDestination } from "../../provider/ssh/endpoint";
 import { freePort } from "../../tools/hosts/openssh";
 import { put } from "../../tools/hosts/tree";
 import { cli } from "../support/cli";

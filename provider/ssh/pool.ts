@@ -1,5 +1,5 @@
+import type { Connection } from "../declaration/declaration";
 import { TtysError } from "../format/errors";
-import type { Connection } from "../plan/declaration";
 import { dial, type Patience } from "./dial";
 import { type Endpoint, resolveEndpoint } from "./endpoint";
 import { type Limiter, limiter } from "./limiter";

@@ -1,9 +1,9 @@
-import { TtysError } from "../format/errors";
-import { essentials, FIELD_NAMES, namesIn, pickFields } from "../format/fields";
-import type { Declaration } from "../plan/declaration";
-import { type Ledger, parseJson } from "../plan/record";
-import type { LineState, Situation } from "../plan/situation";
-import { DERIVED_OUTPUTS, declaredInputs, type Kind, type Properties, type Spec } from "./inputs";
+import type { Declaration } from "../../declaration/declaration";
+import { TtysError } from "../../format/errors";
+import { essentials, FIELD_NAMES, namesIn, pickFields } from "../../format/fields";
+import { type Ledger, parseJson } from "../../plan/record";
+import type { LineState, Situation } from "../../plan/situation";
+import { DERIVED_OUTPUTS, declaredInputs, type Kind, type Properties, type Spec } from "../inputs";
 
 const STATE_VERSION = 1;
 

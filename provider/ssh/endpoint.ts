@@ -1,6 +1,6 @@
 import { homedir } from "node:os";
+import type { Hop } from "../declaration/declaration";
 import { TtysError } from "../format/errors";
-import type { Hop } from "../plan/declaration";
 import { account, readSshConfig, type SshConfig } from "./ssh-config";
 
 /** A hop with everything that ssh's configuration adds. */

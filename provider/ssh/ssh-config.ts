@@ -3,9 +3,9 @@ import { existsSync } from "node:fs";
 import { homedir, userInfo } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
+import type { Hop } from "../declaration/declaration";
 import { TtysError } from "../format/errors";
 import { printable } from "../format/text";
-import type { Hop } from "../plan/declaration";
 
 /** The options that ssh would use for a host, by lower-case keyword. */
 export type SshConfig = ReadonlyMap<string, readonly string[]>;

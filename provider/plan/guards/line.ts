@@ -1,10 +1,10 @@
-import { TRAITS } from "../format/dialects";
-import type { LineFields } from "../format/fields";
-import { nearest, nearestHint } from "../format/nearest";
-import type { Finding } from "./findings";
-import { type Gettytab, logsInAutomatically } from "./gettytab";
-import { argumentsOf, deviceExists, effectOf, isEnabled, isGetty, programName } from "./init";
-import type { Change, Situation } from "./situation";
+import { TRAITS } from "../../format/dialects";
+import type { LineFields } from "../../format/fields";
+import { nearest, nearestHint } from "../../format/nearest";
+import type { Finding } from "../findings";
+import { type Gettytab, logsInAutomatically } from "../gettytab";
+import { argumentsOf, deviceExists, effectOf, isEnabled, isGetty, programName } from "../init";
+import type { Change, Situation } from "../situation";
 
 /** The guards that need to see only one line. */
 export function guardLine(change: Change, situation: Situation, gettytab: Gettytab | undefined): Finding[] {

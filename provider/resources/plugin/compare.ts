@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Connection } from "../plan/declaration";
-import { contextOf, DERIVED_OUTPUTS, declaredInputs, type Kind, type Properties, UNKNOWN } from "./inputs";
+import type { Connection } from "../../declaration/declaration";
+import { contextOf, DERIVED_OUTPUTS, declaredInputs, type Kind, type Properties, UNKNOWN } from "../inputs";
 
 /** Inputs that govern how a change is made, and are no change themselves. */
 const MANNER = ["connection", "reload", "allow", "restart", "verify"];

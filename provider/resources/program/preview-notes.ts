@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
-import { blocks, describeFinding } from "../plan/findings";
-import type { Outcome } from "../plan/outcome";
-import { isOwed } from "../plan/record";
-import { describeChanges } from "../plan/review";
-import type { Situation } from "../plan/situation";
+import { blocks, describeFinding } from "../../plan/findings";
+import type { Outcome } from "../../plan/outcome";
+import { isOwed } from "../../plan/record";
+import { describeChanges } from "../../plan/review";
+import type { Situation } from "../../plan/situation";
 
 export interface Note {
   readonly level: "info" | "warn";

@@ -1,17 +1,17 @@
 import { randomUUID } from "node:crypto";
 import type { dynamic } from "@pulumi/pulumi";
-import { TtysError } from "../format/errors";
-import { PATIENCE } from "../host/dial";
-import { AUTH_FAILED, Unreachable } from "../host/errors";
-import { type Hosts, labelOf } from "../host/hosts";
-import type { Result } from "../host/result";
-import { describeFinding } from "../plan/findings";
-import { planForReview } from "../plan/planner";
-import { isOwed } from "../plan/record";
-import type { Request, Situation } from "../plan/situation";
+import { TtysError } from "../../format/errors";
+import { type Hosts, labelOf } from "../../host/hosts";
+import type { Result } from "../../host/result";
+import { describeFinding } from "../../plan/findings";
+import { planForReview } from "../../plan/planner";
+import { isOwed } from "../../plan/record";
+import type { Request, Situation } from "../../plan/situation";
+import { PATIENCE } from "../../ssh/dial";
+import { AUTH_FAILED, Unreachable } from "../../ssh/errors";
+import { checkInputs, type Kind, type Properties, type Spec, specOf } from "../inputs";
+import { hostOf, releaseOf, requestOf } from "../request";
 import { asksSomethingElse, differs, replacedInputs } from "./compare";
-import { checkInputs, type Kind, type Properties, type Spec, specOf } from "./inputs";
-import { hostOf, releaseOf, requestOf } from "./request";
 import { inputsIn, observedInputs, observedOutputs, type Saved, savedIn, withInputs } from "./state";
 
 const FORGET_VARIABLE = "BSD_TTYS_FORGET";

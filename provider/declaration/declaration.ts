@@ -1,6 +1,6 @@
 import type { Dialect } from "../format/dialects";
 import type { Fields } from "../format/fields";
-import type { GuardCode } from "./findings";
+import type { GuardCode } from "./guard-codes";
 
 /** What is asked of one line. */
 export interface Declaration extends Fields {

@@ -4,7 +4,7 @@ import { FLAGS, type Flag, namesIn, STATUSES } from "../format/fields";
 import { nearestHint } from "../format/nearest";
 import { commentProblem, nameProblem, textProblem, unknownFieldHint } from "../format/values";
 import type { Declaration } from "./declaration";
-import { GUARD_CODES } from "./findings";
+import { GUARD_CODES } from "./guard-codes";
 
 /** One fault in an input. The message never repeats a value, which may be a credential. */
 export interface InputProblem {

@@ -8,6 +8,17 @@ export interface Declaration extends Fields {
   absent?: boolean;
 }
 
+/** Text is `al=guest`, a number `sp#9600`, `true` is `ht` and `false` is `ht@`. `""` removes the capability. */
+export type Capabilities = Record<string, string | number | boolean>;
+
+/** What is asked of one class of /etc/gettytab. */
+export interface ClassDeclaration {
+  /** A capability that is left out is not touched. Default: none. */
+  capabilities?: Capabilities;
+  /** `true`: the file must have no such class, and no capability may be given. Default: false. */
+  absent?: boolean;
+}
+
 /** What becomes of lines that are on and that nothing declares. `console` is never touched. */
 export type Unmanaged = "keep" | "off" | "remove";
 

@@ -45,6 +45,7 @@ export async function survey(remote: Remote, requests: readonly Request[]): Prom
   const conditions = linesOf(reply, "conditions");
   const unfinished = conditions.includes("unfinished");
   const situation: Situation = {
+    subject: "ttys",
     path,
     dialect,
     content,

@@ -1,4 +1,4 @@
-import type { Declaration, Unmanaged } from "../declaration/declaration";
+import type { ClassDeclaration, Declaration, Unmanaged } from "../declaration/declaration";
 import type { Dialect } from "../format/dialects";
 import type { LineFields } from "../format/fields";
 import type { Line } from "../format/line";
@@ -31,6 +31,8 @@ export interface Facts {
 
 /** One file on one host, as it was read. */
 export interface Situation {
+  /** Which file `path`, `content`, `ledger` and `owed` belong to. `lines` are always those of the ttys file. */
+  readonly subject: "ttys" | "gettytab";
   /** With the root in front, and links followed. */
   readonly path: string;
   readonly dialect: Dialect;
@@ -51,7 +53,11 @@ export interface Request {
   readonly stack?: string;
   readonly inventory?: InventorySource;
   readonly entries: ReadonlyMap<string, Declaration>;
+  /** Where given, even empty, the request is about the gettytab file and `entries` is empty. */
+  readonly classes?: ReadonlyMap<string, ClassDeclaration>;
   readonly unmanaged?: Unmanaged;
+  /** Lines that later resources of this run turn off, such as `console` when its login moves to `tty00`. */
+  readonly goingOff?: readonly string[];
   /**
    * The lines that other resources of the program declare, which are theirs to take over.
    * Together with `inventory`, it says that every other line from that source has left the inventory.

@@ -39,7 +39,7 @@ export class PlannedFile {
   get situation() {
     const { content, dialect, ledger, overrides } = this;
     const lines = parseLines(content, TRAITS[dialect]);
-    const base = { path: "/etc/ttys", owed: NOTHING_OWED, reload: true, running: true };
+    const base = { subject: "ttys", path: "/etc/ttys", owed: NOTHING_OWED, reload: true, running: true };
     return { ...base, ...overrides, dialect, content, lines, ledger, facts: { ...FACTS, ...overrides.facts } };
   }
 

@@ -1,6 +1,7 @@
 /** The public surface of `pulumi-bsd-ttys`. The format library alone is `pulumi-bsd-ttys/format`. */
 
-export type { Connection, Declaration, Hop, Unmanaged } from "./declaration/declaration";
+export type { Connection, Hop } from "./declaration/connection";
+export type { Declaration, Unmanaged } from "./declaration/declaration";
 export type { GuardCode } from "./declaration/guard-codes";
 export * from "./format";
 export type { Inventory, InventoryHost, InventoryLayer } from "./inventory/schema";

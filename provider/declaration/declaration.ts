@@ -1,5 +1,6 @@
 import type { Dialect } from "../format/dialects";
 import type { Fields } from "../format/fields";
+import type { Connection } from "./connection";
 import type { GuardCode } from "./guard-codes";
 
 /** What is asked of one line. */
@@ -22,46 +23,6 @@ export interface ClassDeclaration {
 /** What becomes of lines that are on and that nothing declares. `console` is never touched. */
 export type Unmanaged = "keep" | "off" | "remove";
 
-/** One SSH server: the host itself, or the jump host in front of it. */
-export interface Hop {
-  /** A name, an address or an alias from `~/.ssh/config`. Required. */
-  host: string;
-  /** Default: from `~/.ssh/config`, or 22. */
-  port?: number;
-  /** Default: from `~/.ssh/config`, or your own user name. */
-  user?: string;
-  /** For password and keyboard-interactive logins. Default: `BSD_TTYS_PASSWORD`, or stack config. */
-  password?: string;
-  /** The text of a private key. Default: `BSD_TTYS_PRIVATE_KEY`, or stack config. */
-  privateKey?: string;
-  /** A private key file. Default: the files that ssh would try. */
-  privateKeyPath?: string;
-  /** The passphrase of the key. Default: `BSD_TTYS_PRIVATE_KEY_PASSWORD`, or stack config. */
-  privateKeyPassword?: string;
-  /** The agent's socket. Default: `IdentityAgent` from `~/.ssh/config`, or `SSH_AUTH_SOCK`. */
-  agentSocketPath?: string;
-  /** The one public key line to accept from the server. Default: those in known_hosts. */
-  hostKey?: string;
-  /** Default: the files that ssh would read. */
-  knownHostsPath?: string;
-  /** `accept-new` records a key that is unknown, and `off` takes any that is not revoked. Default: `strict`. */
-  hostKeyChecking?: "strict" | "accept-new" | "off";
-  /** How many times to try connecting for a write (a read tries at most twice); -1 means the most allowed, 100. Default: 5. */
-  dialErrorLimit?: number;
-  /** Seconds for each try, login included. Default: 15, but 5 in a refresh or a preview. */
-  perDialTimeout?: number;
-}
-
-/** How to reach a host. Every field of `@pulumi/command`'s remote connection is accepted. */
-export interface Connection extends Hop {
-  /** A jump host. Default: `ProxyJump` or `ProxyCommand` from `~/.ssh/config`. */
-  proxy?: Hop;
-  /** How to become root. It must not need a password. Default: stay the login user. */
-  become?: "doas" | "sudo";
-  /** Seconds for each remote command. Default: 60, but 20 in a refresh and 10 in a preview. */
-  commandTimeout?: number;
-}
-
 /** Which file to manage, and how. */
 export interface Target {
   /** How to reach the host. Required. */
@@ -83,7 +44,6 @@ export interface Target {
 }
 
 export const DEFAULT_PATH = "/etc/ttys";
-export const CREDENTIALS = ["password", "privateKey", "privateKeyPassword"] as const;
 
 const normal = (path: string): string =>
   `/${path

@@ -75,12 +75,6 @@ export function problemsIn(error: z.ZodError | undefined): InputProblem[] {
   });
 }
 
-// Both reach ssh's command line and a user's ProxyCommand, so they are held to what ssh itself accepts there.
-export const hostProblem = (host: string): string | undefined =>
-  /^[\w:][\w.:%+-]*$/.test(host) ? undefined : "must be a host name, an address or an ssh alias, with no user or port";
-const userProblem = (user: string): string | undefined =>
-  /^[\w.][\w.@+-]*$/.test(user) ? undefined : "must be a login name";
-
 function absoluteProblem(path: string): string | undefined {
   if (!path.startsWith("/")) return "must be an absolute path";
   return path.split("/").includes("..") ? "must not contain .." : textProblem(path);
@@ -108,33 +102,6 @@ export function declarationShape(spelling: Spelling): Shape<Declaration> {
     group: text.describe('The group of the line (FreeBSD, DragonFly). "" removes it.'),
     comment: checked(spelling.text, commentProblem).optional().describe('The trailing comment. "" removes it.'),
     absent: spelling.boolean.optional().describe("The file must have no such line."),
-  };
-}
-
-const seconds = (): z.ZodType<number> =>
-  z.number(expecting("a number of seconds, above 0 and at most 86400")).positive().max(86_400);
-
-/** The fields of a hop that are safe to keep in Git. */
-export function hopShape(spelling: Spelling): z.ZodRawShape & { host: z.ZodType<string> } {
-  const text = checked(spelling.text, textProblem).optional();
-  return {
-    host: checked(spelling.text, hostProblem),
-    port: spelling.number(z.int(expecting("a whole number from 1 to 65535")).min(1).max(65_535)).optional(),
-    user: checked(spelling.text, userProblem).optional(),
-    privateKeyPath: text,
-    agentSocketPath: text,
-    hostKey: spelling.text.optional(),
-    knownHostsPath: text,
-    hostKeyChecking: spelling.choice(["strict", "accept-new", "off"]).optional(),
-    dialErrorLimit: spelling.number(z.int(expecting("a whole number from -1 up")).min(-1)).optional(),
-    perDialTimeout: spelling.number(seconds()).optional(),
-  };
-}
-
-export function sessionShape(spelling: Spelling): z.ZodRawShape {
-  return {
-    become: spelling.choice(["doas", "sudo"]).optional(),
-    commandTimeout: spelling.number(seconds()).optional(),
   };
 }
 

@@ -1,12 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
-import {
-  type Connection,
-  type Declaration,
-  fileIdentity,
-  type Target,
-  type Unmanaged,
-} from "../declaration/declaration";
-import { hostProblem, type InputProblem } from "../declaration/schema";
+import { type Connection, hostProblem } from "../declaration/connection";
+import { type Declaration, fileIdentity, type Target, type Unmanaged } from "../declaration/declaration";
+import type { InputProblem } from "../declaration/schema";
 import { namesIn, wordsNeeded } from "../format/fields";
 import { nearestHint } from "../format/nearest";
 import type { Inventory, InventoryHost, InventoryLayer } from "./schema";

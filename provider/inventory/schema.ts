@@ -1,12 +1,6 @@
 import { z } from "zod";
-import {
-  type Connection,
-  CREDENTIALS,
-  type Declaration,
-  type Hop,
-  type Target,
-  type Unmanaged,
-} from "../declaration/declaration";
+import { type Connection, CREDENTIALS, type Hop, hopShape, sessionShape } from "../declaration/connection";
+import type { Declaration, Target, Unmanaged } from "../declaration/declaration";
 import {
   absentAlone,
   checked,
@@ -14,11 +8,9 @@ import {
   declarationShape,
   EXACT,
   expecting,
-  hopShape,
   lineName,
   optionsShape,
   type Spelling,
-  sessionShape,
   strict,
   unmanagedSchema,
 } from "../declaration/schema";

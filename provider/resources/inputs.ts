@@ -1,15 +1,14 @@
 import { z } from "zod";
+import { hopShape, sessionShape } from "../declaration/connection";
 import type { Declaration, Target, Unmanaged } from "../declaration/declaration";
 import {
   absentAlone,
   declarationShape,
   EXACT,
   expecting,
-  hopShape,
   lineName,
   optionsShape,
   problemsIn,
-  sessionShape,
   strict,
   unmanagedSchema,
 } from "../declaration/schema";

@@ -1,5 +1,5 @@
 import { homedir } from "node:os";
-import type { Hop } from "../declaration/declaration";
+import type { Hop } from "../declaration/connection";
 import { TtysError } from "../format/errors";
 import { account, readSshConfig, type SshConfig } from "./ssh-config";
 

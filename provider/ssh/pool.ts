@@ -1,4 +1,4 @@
-import type { Connection } from "../declaration/declaration";
+import type { Connection } from "../declaration/connection";
 import { TtysError } from "../format/errors";
 import { dial, type Patience } from "./dial";
 import { type Endpoint, resolveEndpoint } from "./endpoint";

@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { homedir, userInfo } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import type { Hop } from "../declaration/declaration";
+import type { Hop } from "../declaration/connection";
 import { TtysError } from "../format/errors";
 import { printable } from "../format/text";
 

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Connection } from "../../declaration/declaration";
+import type { Connection } from "../../declaration/connection";
 import { contextOf, DERIVED_OUTPUTS, declaredInputs, type Kind, type Properties, UNKNOWN } from "../inputs";
 
 /** Inputs that govern how a change is made, and are no change themselves. */

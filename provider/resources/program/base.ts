@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import * as pulumi from "@pulumi/pulumi";
-import { type Connection, CREDENTIALS, type Hop, type Target } from "../../declaration/declaration";
+import { type Connection, CREDENTIALS, type Hop } from "../../declaration/connection";
+import type { Target } from "../../declaration/declaration";
 import type { Dialect } from "../../format/dialects";
 import { type Context, DERIVED_OUTPUTS, type Kind, type Properties } from "../inputs";
 import { known } from "./known";

@@ -24,13 +24,13 @@ export class Hosts {
 
   /** Reads what is needed to plan the request, and changes nothing. Calls that share a read get the same object. */
   read(target: Target, request: Request, patience: Patience): Promise<Situation> {
-    const remote = new Remote(this.pool, target, patience, false);
+    const remote = new Remote(this.pool, target, subjectOf(request), patience, false);
     return share(this.reads, remote, request, async ({ situation }, requests) => requests.map(() => situation));
   }
 
   /** Rejects if the whole file fails. The failure of one request is in its result. */
   apply(target: Target, request: Request): Promise<Result> {
-    const remote = new Remote(this.pool, target, PATIENCE.write, true);
+    const remote = new Remote(this.pool, target, subjectOf(request), PATIENCE.write, true);
     return share(this.writes, remote, request, (found, requests) => transact(remote, found, requests));
   }
 
@@ -50,7 +50,7 @@ async function share<Out>(
     return work(...(await surveyFor(remote, batch.gather, batch.hasMore)));
   };
   try {
-    return await batches.add(batchKey(remote.target), request, run);
+    return await batches.add(batchKey(remote), request, run);
   } catch (error) {
     throw error instanceof TtysError ? error.at(labelOf(remote.target)) : error;
   }
@@ -63,9 +63,20 @@ export function requestOptions({ allow = [], restart, verify }: Target): Pick<Re
   return { allow: [...allow, ...forOneRun], restart, verify };
 }
 
-function batchKey(target: Target): string {
+function subjectOf({ classes }: Request): Situation["subject"] {
+  return classes ? "gettytab" : "ttys";
+}
+
+function batchKey({ target, subject }: Remote): string {
   const connection = Object.entries(target.connection).sort(([a], [b]) => a.localeCompare(b));
-  return JSON.stringify([connection, rootOf(target), target.path && pathOf(target), target.dialect, reloadOf(target)]);
+  return JSON.stringify([
+    connection,
+    subject,
+    rootOf(target),
+    target.path && pathOf(target),
+    target.dialect,
+    reloadOf(target),
+  ]);
 }
 
 /** How messages name a host. */

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { pathOf, rootOf, type Target } from "../declaration/declaration";
 import { TtysError } from "../format/errors";
 import { printable, type Raw } from "../format/text";
+import type { Situation } from "../plan/situation";
 import type { Patience } from "../ssh/dial";
 import type { Pool } from "../ssh/pool";
 
@@ -22,18 +23,26 @@ export interface Reply {
  */
 const BOOTSTRAP = `/bin/sh -c 'IFS= read -r s && eval "$(printf %b "$s")"' bsd-ttys`;
 
-type Operation = "survey" | "commit" | "processes";
+/** The name of a file in `scripts`, without `.sh`. */
+type Operation = string;
 
 const scripts = new Map<Operation, string>();
 
-/** The script with its common part, on one line and as short as it can be: the shell reads it a byte at a time. */
+/** The lines of a script, with each `. ./NAME.sh` replaced by the lines of that one. */
+function sourceOf(name: string): string[] {
+  return readFileSync(join(__dirname, "scripts", `${name}.sh`), "utf8")
+    .split(/\r?\n/)
+    .flatMap((line) => {
+      const included = /^\s*\. \.\/([\w-]+)\.sh$/.exec(line)?.[1];
+      return included ? sourceOf(included) : line;
+    });
+}
+
+/** The script on one line and as short as it can be: the shell reads it a byte at a time. */
 function scriptLine(operation: Operation): string {
-  const source = (name: string): string[] =>
-    readFileSync(join(__dirname, "scripts", `${name}.sh`), "utf8").split(/\r?\n/);
   const line =
     scripts.get(operation) ??
-    source(operation)
-      .flatMap((each) => (each === ". ./common.sh" ? source("common") : each))
+    sourceOf(operation)
       .map((each) => each.trim().replaceAll("\\", "\\\\"))
       .filter((each) => each !== "" && !each.startsWith("#"))
       .join("\\n");
@@ -46,6 +55,7 @@ export class Remote {
   constructor(
     private readonly pool: Pool,
     readonly target: Target,
+    readonly subject: Situation["subject"],
     private readonly patience: Patience,
     private readonly mayWrite: boolean,
   ) {}
@@ -54,11 +64,12 @@ export class Remote {
     return this.pool.use(this.target.connection, this.patience, this.mayWrite, async () => {});
   }
 
-  async run(operation: Operation, values: readonly string[], data?: Buffer): Promise<Reply> {
+  /** `extraSeconds` lengthens the deadline, for a script that waits on the host. */
+  async run(operation: Operation, values: readonly string[], data?: Buffer, extraSeconds = 0): Promise<Reply> {
     const { connection, path, dialect } = this.target;
     const mark = randomBytes(12).toString("hex");
     const header = [mark, rootOf(this.target).replace(/\/$/, ""), path ? pathOf(this.target) : "", dialect ?? ""];
-    const lines = [...header, ...values];
+    const lines = [...header, this.subject, ...values];
     if (lines.some((line) => /[\n\0]/.test(line)))
       throw new TtysError("invalid-value", "a value holds a newline. Remove it.");
 
@@ -67,7 +78,7 @@ export class Remote {
       data ?? Buffer.alloc(0),
     ]);
     const command = connection.become ? `${connection.become} -n ${BOOTSTRAP}` : BOOTSTRAP;
-    const seconds = connection.commandTimeout ?? this.patience.commandSeconds;
+    const seconds = (connection.commandTimeout ?? this.patience.commandSeconds) + extraSeconds;
     const output = await this.pool.use(connection, this.patience, this.mayWrite, (link) =>
       link.run(command, input, seconds),
     );

@@ -31,7 +31,7 @@ export async function surveyFor(
       if (!hasMore() || reads >= REREADS_FOR_LATECOMERS) return [found, requests];
     } catch (error) {
       // A pooled connection may have died unnoticed. A read is safe to repeat.
-      if (lost || !(error instanceof Unreachable) || !error.message.includes("was lost")) throw error;
+      if (lost || !(error instanceof Unreachable) || error.reason !== "lost") throw error;
       lost = true;
     }
   }

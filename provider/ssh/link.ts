@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Client, ClientChannel } from "ssh2";
 import { messageOf, TtysError } from "../format/errors";
 import { printable } from "../format/text";
-import { Unreachable } from "./errors";
+import { connectionLost, Unreachable } from "./errors";
 import type { HostKeys } from "./known-hosts";
 
 export interface Output {
@@ -52,7 +52,7 @@ export class Link {
   private async runNow(command: string, input: Buffer, seconds: number): Promise<Output> {
     let timer: NodeJS.Timeout | undefined;
     const broken = new Promise<never>((_, reject) => {
-      this.closed.then(() => reject(new Unreachable("the connection was lost.")));
+      this.closed.then(() => reject(connectionLost()));
       timer = setTimeout(() => {
         reject(
           new Unreachable(
@@ -79,8 +79,7 @@ export class Link {
         });
       } catch (error) {
         if (error instanceof TtysError) throw error;
-        if (!/open fail/i.test(messageOf(error)))
-          throw new Unreachable(`the connection was lost (${printable(messageOf(error))}).`);
+        if (!/open fail/i.test(messageOf(error))) throw connectionLost(printable(messageOf(error)));
         // sshd can still be counting the last session a moment after it has closed.
         if (tried === SESSION_TRIES)
           throw new TtysError("no-session", "sshd refuses to open a session. Check MaxSessions in its sshd_config.");

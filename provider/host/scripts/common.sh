@@ -59,7 +59,7 @@ is_running() {
 	kill -0 "$1" 2>/dev/null
 }
 
-read -r mark && IFS= read -r root && IFS= read -r path && read -r dialect || exit 1
+read -r mark && IFS= read -r root && IFS= read -r path && read -r dialect && read -r subject || exit 1
 section started
 
 identity=$(uname -srm)

@@ -24,6 +24,7 @@ export interface Context {
   stack: string;
   inventory?: InventorySource;
   others?: string[];
+  goingOff?: string[];
   requiredWords?: Record<string, string>;
   mustMatch?: boolean;
   /** Another resource of the program that declares one of the same lines. */

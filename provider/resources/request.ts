@@ -8,8 +8,9 @@ export function hostOf({ context, target }: Spec): string {
 }
 
 export function requestOf({ target, entries, unmanaged, context, secret }: Spec, owner: string): Request {
-  const { stack, inventory, others, requiredWords } = context;
-  return { owner, stack, inventory, others, requiredWords, entries, unmanaged, secret, ...requestOptions(target) };
+  const { stack, inventory, others, goingOff, requiredWords } = context;
+  const fromProgram = { stack, inventory, others, goingOff, requiredWords };
+  return { owner, ...fromProgram, entries, unmanaged, secret, ...requestOptions(target) };
 }
 
 /** Asks for nothing, and so gives back every line that the owner still holds. */

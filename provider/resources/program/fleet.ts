@@ -12,6 +12,7 @@ import { hideCallStack } from "./call-stack";
 import { TtysEntry } from "./entry";
 import { TtysFile } from "./file";
 import { known } from "./known";
+import { STAGES, type Stage, stageOf } from "./login-order";
 import { StubbedResource } from "./stub";
 
 /** The inputs of a `TtysFleet`. They decide which resources there are, so they must be known during a preview. */
@@ -125,12 +126,21 @@ function resourcesFor(
   const sweeps = (host.unmanaged ?? "keep") !== "keep";
   if (inventory.resources === "per-host") return host.entries.size > 0 || sweeps ? [file(host.entries, opts)] : [];
 
-  const target = { ...host.target, [FLEET_CONTEXT]: { ...context, requiredWords: unportableWords(host) } };
-  // Lines that come on go first, so that the `last-login` guard finds them there when the others go off.
-  const goesOff = ({ status, absent }: Declaration): number => Number(status === "off" || absent === true);
-  const lines = [...host.entries]
-    .sort(([, a], [, b]) => goesOff(a) - goesOff(b))
-    .map(([line, declared]) => new TtysEntry(nameOf(host.name, line), { ...target, name: line, ...declared }, opts));
+  const requiredWords = unportableWords(host);
+  const inStage = (stage: Stage | undefined): [string, Declaration][] =>
+    [...host.entries].filter(([, declared]) => stageOf(declared) === stage);
+  const off = inStage("goes-off").map(([line]) => line);
+  const entriesOf = (stage: Stage | undefined, dependsOn: TtysEntry[]): TtysEntry[] => {
+    const goingOff = stage && stage !== "goes-off" && off.length > 0 ? off : undefined;
+    const target = { ...host.target, [FLEET_CONTEXT]: { ...context, requiredWords, goingOff } };
+    const options = pulumi.mergeOptions(opts, { dependsOn });
+    return inStage(stage).map(
+      ([line, declared]) => new TtysEntry(nameOf(host.name, line), { ...target, name: line, ...declared }, options),
+    );
+  };
+  const lines: TtysEntry[] = [];
+  for (const stage of STAGES) lines.push(...entriesOf(stage, [...lines]));
+  lines.push(...entriesOf(undefined, []));
   return sweeps ? [...lines, file(new Map(), pulumi.mergeOptions(opts, { dependsOn: lines }))] : lines;
 }
 

@@ -15,13 +15,24 @@ export interface ResolvedHost {
   readonly entries: ReadonlyMap<string, Declaration>;
 }
 
-export function resolveHost(inventory: Inventory, name: string, host: InventoryHost): ResolvedHost {
-  const { groups = [], ...own } = host;
-  const layers: InventoryLayer[] = [
-    inventory.defaults ?? {},
-    ...groups.map((group) => inventory.groups?.[group] ?? {}),
-    own,
+/** A layer, and where it stands in the inventory. */
+export interface PlacedLayer {
+  readonly path: readonly string[];
+  readonly layer: InventoryLayer;
+}
+
+/** What applies to a host, weakest first. */
+export function layersOf(inventory: Inventory, name: string, { groups = [], ...own }: InventoryHost): PlacedLayer[] {
+  return [
+    { path: ["defaults"], layer: inventory.defaults ?? {} },
+    ...groups.map((group) => ({ path: ["groups", group], layer: inventory.groups?.[group] ?? {} })),
+    { path: ["hosts", name], layer: own },
   ];
+}
+
+export function resolveHost(inventory: Inventory, name: string, host: InventoryHost): ResolvedHost {
+  const { groups = [] } = host;
+  const layers = layersOf(inventory, name, host).map(({ layer }) => layer);
 
   const entries = new Map<string, Declaration>();
   let options: Omit<InventoryLayer, "connection" | "ttys"> = {};

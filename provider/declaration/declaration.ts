@@ -1,5 +1,6 @@
 import type { Dialect } from "../format/dialects";
 import type { Fields } from "../format/fields";
+import type { Capabilities } from "../format/gettytab/capabilities";
 import type { Connection } from "./connection";
 import type { GuardCode } from "./guard-codes";
 
@@ -7,10 +8,11 @@ import type { GuardCode } from "./guard-codes";
 export interface Declaration extends Fields {
   /** `true`: the file must have no such line, and no other field may be given. Default: false. */
   absent?: boolean;
+  /** `true`: if the file has no such line, or none that the pattern matches, there is nothing to do. Default: false. */
+  optional?: boolean;
 }
 
-/** Text is `al=guest`, a number `sp#9600`, `true` is `ht` and `false` is `ht@`. `""` removes the capability. */
-export type Capabilities = Record<string, string | number | boolean>;
+export type { Capabilities };
 
 /** What is asked of one class of /etc/gettytab. */
 export interface ClassDeclaration {

@@ -5,6 +5,9 @@ export const REFUSALS = [
   "missing-program",
   "relative-program",
   "unknown-class",
+  "broken-class",
+  "getty-arguments",
+  "class-database",
   "missing-device",
   "console-removed",
   "root-locked",
@@ -21,6 +24,8 @@ export const WARNINGS = [
   "dragonfly-idle",
   "not-bsd",
   "low-space",
+  "no-match",
+  "no-effect",
 ] as const;
 
 /** States of the host in which the change cannot work, so that nothing passes them. */

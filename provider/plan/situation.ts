@@ -1,4 +1,4 @@
-import type { ClassDeclaration, Declaration, Unmanaged } from "../declaration/declaration";
+import type { Capabilities, ClassDeclaration, Declaration, Unmanaged } from "../declaration/declaration";
 import type { Dialect } from "../format/dialects";
 import type { LineFields } from "../format/fields";
 import type { Line } from "../format/line";
@@ -55,6 +55,10 @@ export interface Request {
   readonly entries: ReadonlyMap<string, Declaration>;
   /** Where given, even empty, the request is about the gettytab file and `entries` is empty. */
   readonly classes?: ReadonlyMap<string, ClassDeclaration>;
+  /** For a review of lines: the classes that the same run declares for this host, which are written first. */
+  readonly comingClasses?: ReadonlyMap<string, ClassDeclaration>;
+  /** For a review of classes: the ttys file as the same run will leave it, since a class is removed after its lines. */
+  readonly comingLines?: readonly Line[];
   readonly unmanaged?: Unmanaged;
   /** Lines that later resources of this run turn off, such as `console` when its login moves to `tty00`. */
   readonly goingOff?: readonly string[];
@@ -81,6 +85,8 @@ export interface Request {
 export interface LineState {
   readonly text: string;
   readonly fields: LineFields | undefined;
+  /** For a class, in place of `fields`: those of its own that getty reads. Undefined where getty does not see the class. */
+  readonly capabilities?: Capabilities;
 }
 
 export interface Change {

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { DIALECTS } from "../format/dialects";
 import { FLAGS, type Flag, namesIn, STATUSES } from "../format/fields";
 import { nearestHint } from "../format/nearest";
+import { isPattern } from "../format/patterns";
 import { commentProblem, nameProblem, textProblem, unknownFieldHint } from "../format/values";
 import type { Declaration } from "./declaration";
 import { GUARD_CODES } from "./guard-codes";
@@ -85,7 +86,14 @@ export function absentAlone(declaration: Declaration, context: z.RefinementCtx):
   if (field) context.addIssue({ code: "custom", path: [field], message: "cannot be given with `absent: true`." });
 }
 
+/** A line's name, or a pattern. */
 export const lineName: z.ZodType<string> = checked(EXACT.text, nameProblem);
+
+export const singleLineName: z.ZodType<string> = checked(EXACT.text, (name) =>
+  isPattern(name)
+    ? "is a pattern, and a TtysEntry is one line. Make it a key of `entries` in a TtysFile"
+    : nameProblem(name),
+);
 
 type Shape<T> = { [Key in keyof T]-?: z.ZodOptional<z.ZodType<NonNullable<T[Key]>>> };
 
@@ -102,6 +110,7 @@ export function declarationShape(spelling: Spelling): Shape<Declaration> {
     group: text.describe('The group of the line (FreeBSD, DragonFly). "" removes it.'),
     comment: checked(spelling.text, commentProblem).optional().describe('The trailing comment. "" removes it.'),
     absent: spelling.boolean.optional().describe("The file must have no such line."),
+    optional: spelling.boolean.optional().describe("If the file has no such line, there is nothing to do."),
   };
 }
 

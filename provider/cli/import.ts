@@ -8,7 +8,7 @@ import { reconcile, type Sighting } from "../inventory/reconcile";
 import { renderTypeScript } from "../inventory/render-typescript";
 import { renderYaml } from "../inventory/render-yaml";
 import { changedHosts } from "../inventory/resolve";
-import { INVENTORY_VERSION, type Inventory, type InventoryHost } from "../inventory/schema";
+import type { Inventory, InventoryHost } from "../inventory/schema";
 import { parseDestination } from "../ssh/endpoint";
 import { choose, parseArguments, usage } from "./arguments";
 import { complain, count, EXIT } from "./output";
@@ -49,7 +49,7 @@ export async function run(args: string[]): Promise<number> {
 
   const creates = values.write && named.length > 0 && !existsSync(file ?? "");
   const existing = file === undefined || creates ? undefined : readInventory(file);
-  const inventory: Inventory = existing?.inventory ?? { version: INVENTORY_VERSION, hosts: {} };
+  const inventory: Inventory = existing?.inventory ?? { version: 1, hosts: {} };
   const { fleet, keys } = withNewHosts(inventory, named, values);
   const chosen = selectHosts(fleet, values.group).filter(({ name }) => named.length === 0 || keys.has(name));
 

@@ -1,9 +1,18 @@
 import { isDeepStrictEqual } from "node:util";
+import { classFromFlat, mergeClasses } from "../declaration/classes";
 import { type Connection, hostProblem } from "../declaration/connection";
-import { type Declaration, fileIdentity, type Target, type Unmanaged } from "../declaration/declaration";
+import {
+  type ClassDeclaration,
+  type Declaration,
+  fileIdentity,
+  type Target,
+  type Unmanaged,
+} from "../declaration/declaration";
 import type { InputProblem } from "../declaration/schema";
-import { namesIn, wordsNeeded } from "../format/fields";
+import { wordsNeeded } from "../format/fields";
 import { nearestHint } from "../format/nearest";
+import { isPattern } from "../format/patterns";
+import { mergeEntries, tornPattern } from "./merge-entries";
 import type { Inventory, InventoryHost, InventoryLayer } from "./schema";
 
 /** A host with its defaults and groups merged in. */
@@ -12,7 +21,9 @@ export interface ResolvedHost {
   readonly groups: readonly string[];
   readonly target: Target;
   readonly unmanaged: Unmanaged | undefined;
+  /** By name or pattern. The patterns stand weakest first. */
   readonly entries: ReadonlyMap<string, Declaration>;
+  readonly classes: ReadonlyMap<string, ClassDeclaration>;
 }
 
 /** A layer, and where it stands in the inventory. */
@@ -34,34 +45,31 @@ export function resolveHost(inventory: Inventory, name: string, host: InventoryH
   const { groups = [] } = host;
   const layers = layersOf(inventory, name, host).map(({ layer }) => layer);
 
-  const entries = new Map<string, Declaration>();
-  let options: Omit<InventoryLayer, "connection" | "ttys"> = {};
+  const entries = mergeEntries(layers);
+  const classes = new Map<string, ClassDeclaration>();
+  let options: Omit<InventoryLayer, "connection" | "ttys" | "gettytab"> = {};
   let connection: InventoryLayer["connection"] = { host: name };
-  for (const { ttys = {}, connection: reach, ...settings } of layers) {
+  for (const { ttys: _, gettytab = {}, connection: reach, ...settings } of layers) {
     const proxy: InventoryLayer["connection"] = reach?.proxy && { proxy: { ...connection?.proxy, ...reach.proxy } };
     connection = { ...connection, ...reach, ...proxy };
     options = { ...options, ...settings };
-    for (const [line, declared] of Object.entries(ttys))
-      entries.set(line, mergeDeclarations(entries.get(line), declared));
+    for (const [key, declared] of Object.entries(gettytab))
+      classes.set(key, mergeClasses(classes.get(key), classFromFlat(declared)));
   }
   const { unmanaged, ...target } = options;
-  return { name, groups, target: { ...target, connection: connection as Connection }, unmanaged, entries };
+  return { name, groups, target: { ...target, connection: connection as Connection }, unmanaged, entries, classes };
 }
 
-/** Each word that a host's system must know, with the line that needs it. */
+/** Each word that a host's system must know, with the line that needs it. Patterns and optional lines may meet none. */
 export function wordsUsedBy({ entries }: ResolvedHost): { word: string; line: string }[] {
-  return [...entries].flatMap(([line, declared]) => wordsNeeded(declared).map((word) => ({ word, line })));
+  return [...entries]
+    .filter(([line, { optional }]) => !optional && !isPattern(line))
+    .flatMap(([line, declared]) => wordsNeeded(declared).map((word) => ({ word, line })));
 }
 
 /** The hosts whose own part of `after` is new, or differs from `before`. */
 export function changedHosts(before: Inventory, after: Inventory): string[] {
   return Object.keys(after.hosts).filter((name) => !isDeepStrictEqual(after.hosts[name], before.hosts[name]));
-}
-
-/** `absent` and fields exclude each other, so whichever comes later wins. */
-function mergeDeclarations(earlier: Declaration | undefined, later: Declaration): Declaration {
-  if (later.absent || (earlier?.absent && namesIn(later).length > 0)) return later;
-  return { ...earlier, ...later };
 }
 
 /** The faults that show only when the layers are put together. */
@@ -74,6 +82,7 @@ export function crossCheck(inventory: Inventory, hosts: readonly ResolvedHost[])
       const message = `there is no group \`${group}\`.${nearestHint(group, groups) || " Add it under `groups`."}`;
       return [{ path: ["hosts", name, "groups", index], message, inKey: false }];
     });
+    problems.push(...tornPattern(layersOf(inventory, name, inventory.hosts[name] ?? {})));
     const ofHost = (message: string): InputProblem[] => [...problems, { path: ["hosts", name], message, inKey: true }];
 
     const { host, proxy } = target.connection;

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { className, type FlatClass, flatClassSchema } from "../declaration/classes";
 import { type Connection, CREDENTIALS, type Hop, hopShape, sessionShape } from "../declaration/connection";
 import type { Declaration, Target, Unmanaged } from "../declaration/declaration";
 import {
@@ -17,7 +18,8 @@ import {
 import { isOneOf } from "../format/fields";
 import { textProblem } from "../format/values";
 
-export const INVENTORY_VERSION = 1;
+/** Version 2 has patterns, `optional` and `gettytab`. A release that reads only 1 takes a pattern for a name. */
+export const INVENTORY_VERSION = 2;
 
 type Public<T> = Partial<Omit<T, (typeof CREDENTIALS)[number] | "proxy">>;
 
@@ -27,8 +29,10 @@ export interface InventoryLayer extends Omit<Target, "connection"> {
   connection?: Public<Connection> & { proxy?: Public<Hop> };
   /** Default: `keep`. */
   unmanaged?: Unmanaged;
-  /** Line name to fields. Default: none. */
+  /** Line name or pattern to fields. Default: none. */
   ttys?: Record<string, Declaration>;
+  /** Getty class to capabilities, or to `absent: true`. Default: none. */
+  gettytab?: Record<string, FlatClass>;
 }
 
 /** One host of an inventory. */
@@ -39,7 +43,7 @@ export interface InventoryHost extends InventoryLayer {
 
 /** A fleet of hosts, as it is written in YAML. */
 export interface Inventory {
-  /** The format of the inventory. Default: 1. */
+  /** The format of the inventory: 2 if it has patterns, so that older releases refuse it. Default: 1. */
   version?: number;
   /** What holds for every host. Default: nothing. */
   defaults?: InventoryLayer;
@@ -110,7 +114,10 @@ const layer = {
   connection: orEmpty(connection).optional().describe("How to reach the host."),
   ...optionsShape(AS_TYPED),
   unmanaged: unmanagedSchema(AS_TYPED),
-  ttys: orEmpty(mapOf(lineName, declarationSchema)).optional().describe("Line name to fields."),
+  ttys: orEmpty(mapOf(lineName, declarationSchema)).optional().describe("Line name or pattern to fields."),
+  gettytab: orEmpty(mapOf(className, flatClassSchema(AS_TYPED)))
+    .optional()
+    .describe("Getty class to capabilities, or to `absent: true`."),
 };
 const sharedLayer = strict(layer);
 
@@ -121,7 +128,7 @@ const wave = z.union(
 const groupNames = z.array(AS_TYPED.text, expecting("a list of group names, such as [serial]"));
 
 export const inventorySchema = strict({
-  version: AS_TYPED.number(z.literal(INVENTORY_VERSION, expecting(`${INVENTORY_VERSION}`)))
+  version: AS_TYPED.number(z.literal([1, INVENTORY_VERSION], expecting(`1 or ${INVENTORY_VERSION}`)))
     .optional()
     .describe("The format of the inventory."),
   defaults: orEmpty(sharedLayer).optional().describe("What holds for every host."),

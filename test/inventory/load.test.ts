@@ -144,7 +144,7 @@ describe("an error gives the place and the remedy", () => {
     ["hosts:\n  gw: { path: /../etc/ttys }\n", "must not contain .."],
     ["hosts:\n  gw: { allow: [last-logon] }\n", "Did you mean `last-login`?"],
     ["rollout: { waves: [0, 200%] }\nhosts: {}\n", "rollout.waves.1 must be a number of hosts, or a share"],
-    ["version: 2\nhosts: {}\nnew: 1\n", "inv.yaml:1:10: version is 2, and this release reads up to 1"],
+    ["version: 3\nhosts: {}\nnew: 1\n", "inv.yaml:1:10: version is 3, and this release reads up to 2"],
     ["hosts: &a { gw: *a }\n", "no anchor &a is complete"],
     ["hosts: { __proto__: {} }\n", "cannot be a key"],
     [explosion.join("\n"), "aliases expand this"],

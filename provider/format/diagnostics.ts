@@ -13,11 +13,11 @@ export interface Diagnostic {
   message: string;
 }
 
-type Problem = Omit<Diagnostic, "line">;
+export type Problem = Omit<Diagnostic, "line">;
 
-const error = (code: string, message: string): Problem => ({ severity: "error", code, message });
-const warning = (code: string, message: string): Problem => ({ severity: "warning", code, message });
-const show = (raw: Raw): string => `\`${printable(toText(raw))}\``;
+export const error = (code: string, message: string): Problem => ({ severity: "error", code, message });
+export const warning = (code: string, message: string): Problem => ({ severity: "warning", code, message });
+export const show = (raw: Raw): string => `\`${printable(toText(raw))}\``;
 
 const CURLY_QUOTES = /\xe2\x80[\x9c-\x9e]|(?<![\x80-\xff])[\x93\x94]/;
 const EVERY_WORD = new Set(DIALECTS.flatMap((dialect) => [...TRAITS[dialect].words]));

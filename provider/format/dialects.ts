@@ -1,3 +1,5 @@
+import { TtysError } from "./errors";
+
 export const DIALECTS = ["43bsd", "freebsd-legacy", "freebsd", "netbsd", "openbsd", "dragonfly"] as const;
 
 /** A family of systems that read /etc/ttys alike. */
@@ -23,6 +25,10 @@ export interface Traits {
   readonly restartsOn: readonly ("command" | "type" | "window")[];
   /** Whether a line's position is its slot in utmp. */
   readonly positionIsSlot: boolean;
+  /** Whether init lets single quotes group the words of a command. */
+  readonly groupsArguments: boolean;
+  /** How getcap(3) departs from 4.4BSD's: by reading `^?` as DEL, or by dropping blank fields as it goes. */
+  readonly getcap: "plain" | "knows-delete" | "squeezes";
 }
 
 const COMMON = ["on", "off", "secure", "window="];
@@ -37,7 +43,11 @@ const BASE = {
   missingField: null,
   restartsOn: ["command", "type", "window"],
   positionIsSlot: true,
+  groupsArguments: false,
+  getcap: "plain",
 } as const;
+
+const FREEBSD_FAMILY = { ...BASE, groupsArguments: true, getcap: "knows-delete" } as const;
 
 /** These parsers grow their buffer 100 bytes at a time, and give up when the file ends just as it fills. */
 const fillsBuffer = (length: number): boolean => length % 100 === 99;
@@ -53,9 +63,9 @@ export const TRAITS: Readonly<Record<Dialect, Traits>> = {
     missingField: "",
     restartsOn: ["command", "window"],
   },
-  "freebsd-legacy": { ...BASE, title: "legacy FreeBSD", words: new Set(FREEBSD), dropsUnterminated: always },
+  "freebsd-legacy": { ...FREEBSD_FAMILY, title: "legacy FreeBSD", words: new Set(FREEBSD), dropsUnterminated: always },
   freebsd: {
-    ...BASE,
+    ...FREEBSD_FAMILY,
     title: "FreeBSD",
     words: new Set([...FREEBSD, "onifconsole", "onifexists"]),
     dropsUnterminated: fillsBuffer,
@@ -66,6 +76,7 @@ export const TRAITS: Readonly<Record<Dialect, Traits>> = {
     title: "NetBSD",
     words: new Set([...COMMON, ...DEVICE, "dtrcts", "class="]),
     fparseln: true,
+    getcap: "squeezes",
     unknownWord: "skipped",
     restartsOn: [],
   },
@@ -78,13 +89,19 @@ export const TRAITS: Readonly<Record<Dialect, Traits>> = {
     restartsOn: [],
   },
   dragonfly: {
-    ...BASE,
+    ...FREEBSD_FAMILY,
     title: "DragonFly",
     words: new Set([...FREEBSD, "ifconsole"]),
     dropsUnterminated: fillsBuffer,
     positionIsSlot: false,
   },
 };
+
+/** For callers in plain JavaScript. */
+export function requireDialect(dialect: Dialect): void {
+  if (!DIALECTS.includes(dialect))
+    throw new TtysError("invalid-value", `the dialect must be one of ${DIALECTS.join(", ")}.`);
+}
 
 /** The dialect of a system, from `uname -s` and `uname -r`; undefined where it is not a BSD. */
 export function dialectOf(system: string, release: string): Dialect | undefined {

@@ -1,10 +1,11 @@
 import { type Diagnostic, diagnose } from "./diagnostics";
-import { DIALECTS, type Dialect, TRAITS } from "./dialects";
+import { type Dialect, requireDialect, TRAITS } from "./dialects";
 import { Editor } from "./editor";
-import { TtysError, within } from "./errors";
-import { type Fields, isOneOf, type LineFields, mapText } from "./fields";
+import { within } from "./errors";
+import { type Fields, type LineFields, mapText } from "./fields";
 import { type Entry, toEntry } from "./getttyent";
 import { fieldsAsRead, parseLines } from "./line";
+import { isInactivePty, matchableName, matcherOf } from "./patterns";
 import { decodeFile, printable, toRaw, toText } from "./text";
 import { requireValid } from "./values";
 
@@ -17,8 +18,7 @@ export class TtysDocument {
     content: Uint8Array | string,
     readonly dialect: Dialect,
   ) {
-    if (!isOneOf(DIALECTS, dialect))
-      throw new TtysError("invalid-value", `the dialect must be one of ${DIALECTS.join(", ")}.`);
+    requireDialect(dialect);
     const raw = decodeFile(typeof content === "string" ? Buffer.from(content) : content);
     this.editor = new Editor(parseLines(raw, TRAITS[dialect]), TRAITS[dialect]);
   }
@@ -38,6 +38,15 @@ export class TtysDocument {
     const line = within(printable(name), () => this.editor.find(toRaw(name)));
     const fields = line && fieldsAsRead(line);
     return fields && mapText(fields, toText);
+  }
+
+  /** The names of the lines that a name or a shell-style pattern stands for. A pattern passes over inactive pty lines. */
+  matching(key: string): string[] {
+    const { lines } = this.editor;
+    if (lines.some((line) => line.name === toRaw(key))) return [key];
+    const matches = matcherOf(key);
+    const found = lines.flatMap((line) => (isInactivePty(line) ? [] : (matchableName(line) ?? [])));
+    return [...new Set(found)].filter(matches);
   }
 
   /** Changes these fields of a line, or adds the line. If the system would not read them back, throws and changes nothing. */

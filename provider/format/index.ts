@@ -5,3 +5,6 @@ export { TtysDocument } from "./document";
 export { TtysError } from "./errors";
 export type { Fields, LineFields, Status } from "./fields";
 export type { Entry } from "./getttyent";
+export type { Capabilities } from "./gettytab/capabilities";
+export { type GettytabClass, GettytabDocument } from "./gettytab/document";
+export type { ClassFault, ResolvedClass } from "./gettytab/table";

@@ -94,3 +94,11 @@ function fieldsOf(reading: Reading, line: Line): LineFields {
   for (const setting of SETTINGS) fields[setting] = reading.settings[setting] ?? "";
   return fields;
 }
+
+/** The entries that someone has put behind a `#`, each parsed without it. A sentence that starts with a name is not one. */
+export function commentedOut(lines: readonly Line[]): Line[] {
+  return lines
+    .filter((line) => line.name === undefined && line.hash !== undefined)
+    .map((line) => parseLine(line.text.replace(/^[ \t#]+/, ""), line.traits, line.number))
+    .filter(({ words }) => words.length > 2 && /^(\/|none$|$)/.test(words[1]?.value ?? ""));
+}

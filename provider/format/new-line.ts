@@ -1,5 +1,4 @@
 import type { Traits } from "./dialects";
-import { TtysError } from "./errors";
 import type { Fields } from "./fields";
 import { isTooLong } from "./getttyent";
 import { type Line, parseLine, withBody } from "./line";
@@ -15,14 +14,14 @@ export function columnModel(lines: readonly Line[]): Line | undefined {
   return entries.findLast((line) => line.words.length > 3) ?? entries.at(-1);
 }
 
-export function composeLine(name: Raw, fields: Fields, traits: Traits, lineEnd: string, model: Line | undefined): Line {
+export function composeLine(
+  name: Raw,
+  fields: Fields & { command: Raw; type: Raw },
+  traits: Traits,
+  lineEnd: string,
+  model: Line | undefined,
+): Line {
   const { command, type } = fields;
-  if (command === undefined || type === undefined) {
-    throw new TtysError(
-      "incomplete-line",
-      "the file has no such line, and a new one needs `command` and `type`. Declare both, or check the name.",
-    );
-  }
   let line = parseLine([name, command, type].map((value) => spell(value, traits)).join(" ") + lineEnd, traits, 0);
   if (fields.status === "off") line = setField(line, "status", "off");
   const { comment, ...words } = fields;

@@ -1,4 +1,5 @@
 import { fieldsAsMeant, type Line } from "./line";
+import { toRaw, toText } from "./text";
 
 /** `*`, or the test that one character must pass. */
 type Token = "*" | ((character: string) => boolean);
@@ -60,4 +61,9 @@ export function matcherOf(pattern: string): (name: string) => boolean {
 export function isInactivePty(line: Line): boolean {
   const { status, type, network, command } = fieldsAsMeant(line);
   return status === "off" && (type === "network" || (network && (command === "none" || command === "")));
+}
+
+/** A name that is not UTF-8 cannot be declared, and so cannot be matched either. */
+export function matchableName({ name }: Line): string | undefined {
+  return name !== undefined && toRaw(toText(name)) === name ? toText(name) : undefined;
 }

@@ -3,8 +3,8 @@ import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import type { Declaration } from "../declaration/declaration";
 import { declarationShape, EXACT } from "../declaration/schema";
-import type { Place } from "../format/editor";
 import { TtysError } from "../format/errors";
+import type { Place } from "../format/slots";
 import type { Raw } from "../format/text";
 
 const RECORD_VERSION = 1;

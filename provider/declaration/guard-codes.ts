@@ -17,7 +17,11 @@ export const REFUSALS = [
 /** Guards that only speak, and that `allow` silences. */
 export const WARNINGS = [
   "autologin",
+  "console-login",
+  "root-password-empty",
   "same-terminal",
+  "not-restarted",
+  "not-verified",
   "duplicate-name",
   "utmp-slots",
   "appliance",

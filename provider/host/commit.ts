@@ -3,14 +3,27 @@ import type { Write } from "../plan/next-write";
 import { encodeRecord } from "../plan/record";
 import { cksum } from "./cksum";
 import type { Remote, Reply } from "./remote";
-import { linesOf, type Survey } from "./survey";
+import { linesOf } from "./sections";
+import type { Survey } from "./survey";
 
 export type Commit =
-  | { readonly result: "done"; readonly unappliedFlags: readonly string[]; readonly complaint: string }
-  /** Someone else is writing, or has written since the survey. */
+  | {
+      readonly result: "done";
+      readonly unappliedFlags: readonly string[];
+      readonly complaint: string;
+      readonly stillBooting: boolean;
+    }
+  /** Nothing was written, as these ports were opened and are not there. */
+  | { readonly result: "no-hardware"; readonly names: readonly string[] }
+  /** These lines did not come up. Unless it is `undone`, someone else wrote meanwhile or the second reload failed. */
+  | { readonly result: "dead"; readonly names: readonly string[]; readonly undone: boolean }
+  /** Someone else is writing, or has written or logged in since the survey. */
   | { readonly result: "contended" }
   /** The file may be the old one or the new one, and the reload may be owed. */
   | { readonly result: "unfinished"; readonly error: TtysError };
+
+/** The longest that running.sh waits for lines to settle and come up, with room for a slow host. */
+const WATCH_SECONDS = 60;
 
 /** Sends one write to the host. It throws only when the file is known to be untouched. */
 export async function commit(remote: Remote, { situation, record }: Survey, write: Write): Promise<Commit> {
@@ -18,6 +31,7 @@ export async function commit(remote: Remote, { situation, record }: Survey, writ
   const content = Buffer.from(replaces ? write.content : "", "latin1");
   const newRecord = Buffer.from(encodeRecord(write.ledger, write.followUp, replaces ? situation : undefined));
   const { reload, ttyflags, restart } = write.followUp;
+  const { probed, idle, starting, stopping, renewed, watched } = write.checks;
   const command = typeof situation.reload === "string" ? situation.reload : "";
   const values = [
     cksum(Buffer.from(situation.content, "latin1")),
@@ -29,20 +43,37 @@ export async function commit(remote: Remote, { situation, record }: Survey, writ
     ttyflags.join(" "),
     restart.join(" "),
     write.final ? "yes" : "no",
+    ...[probed, idle, starting, stopping, renewed].map((names) => names.join(" ")),
+    watched.map(({ name, terminal, proof, need }) => `${name} ${terminal} ${proof} ${need}`).join(" "),
   ];
 
   let reply: Reply;
   try {
-    reply = await remote.run("commit", values, Buffer.concat([newRecord, content]));
+    reply = await remote.run(
+      "commit",
+      values,
+      Buffer.concat([newRecord, content]),
+      watched.length > 0 ? WATCH_SECONDS : 0,
+    );
   } catch (error) {
     // However it failed, no answer is no proof that nothing happened.
-    if (error instanceof TtysError) return interrupted(error.message, situation.path);
+    if (error instanceof TtysError) return interrupted(error.message, situation.path, write);
     throw error;
   }
   const { status, complaint } = reply;
   switch (status) {
     case "ok":
-      return { result: "done", unappliedFlags: linesOf(reply, "unapplied"), complaint };
+      return {
+        result: "done",
+        unappliedFlags: linesOf(reply, "unapplied"),
+        complaint,
+        stillBooting: linesOf(reply, "watch").length > 0,
+      };
+    case "no-hardware":
+      return { result: "no-hardware", names: linesOf(reply, "hardware") };
+    case "undone":
+    case "not-undone":
+      return { result: "dead", names: linesOf(reply, "watch"), undone: status === "undone" };
     case "busy":
     case "changed":
       return { result: "contended" };
@@ -51,14 +82,16 @@ export async function commit(remote: Remote, { situation, record }: Survey, writ
       return { result: "unfinished", error: new TtysError("reload-failed", message) };
     }
     case undefined:
-      return interrupted("the remote shell ended early.", situation.path);
+      return interrupted("the remote shell ended early.", situation.path, write);
     default:
       throw unwritten(status, complaint, situation.path);
   }
 }
 
-function interrupted(reason: string, path: string): Commit {
-  const message = `${reason} ${path} is whole, but may be the old or the new one. Run again to finish, with any reload that is owed.`;
+function interrupted(reason: string, path: string, { checks }: Write): Commit {
+  const alone =
+    checks.watched.length > 0 ? " The host checks the change by itself, and undoes it if it does not work." : "";
+  const message = `${reason} ${path} is whole, but may be the old or the new one.${alone} Run again to finish, with any reload that is owed.`;
   return { result: "unfinished", error: new TtysError("interrupted", message) };
 }
 

@@ -1,4 +1,4 @@
-import { reloadOf, rootOf } from "../declaration/declaration";
+import { DEFAULT_PATH, pathOf, reloadOf, rootOf } from "../declaration/declaration";
 import { DIALECTS, dialectOf, TRAITS } from "../format/dialects";
 import { TtysError, within } from "../format/errors";
 import { parseLines } from "../format/line";
@@ -6,9 +6,11 @@ import { decodeFile, printable, type Raw, toText } from "../format/text";
 import { APPLIANCE_MARKERS } from "../plan/guards/host";
 import { argumentsOf } from "../plan/init";
 import { decodeRecord } from "../plan/record";
-import type { Facts, Request, Situation } from "../plan/situation";
+import type { Request, Situation } from "../plan/situation";
 import { Unreachable } from "../ssh/errors";
-import type { Remote, Reply } from "./remote";
+import { factsOf } from "./facts";
+import type { Remote } from "./remote";
+import { linesOf } from "./sections";
 
 export interface Survey {
   readonly situation: Situation;
@@ -33,8 +35,10 @@ export async function survey(remote: Remote, requests: readonly Request[]): Prom
     throw new Unreachable(`the remote shell ended early (${reply.complaint || "it gave no reason"}). Run again.`);
   if (reply.status !== "ok") throw new TtysError("no-file", `${path} ${UNUSABLE[reply.status] ?? UNUSABLE.unreadable}`);
 
-  const facts = factsOf(reply);
-  const dialect = remote.target.dialect ?? dialectOf(facts.system, facts.release);
+  const { target, subject } = remote;
+  const [running, reload] = [rootOf(target) === "/", reloadOf(target)];
+  const facts = factsOf(reply, running && (reload !== false || pathOf(target) === DEFAULT_PATH));
+  const dialect = target.dialect ?? dialectOf(facts.system, facts.release);
   if (!dialect) {
     throw new TtysError(
       "unknown-system",
@@ -45,15 +49,15 @@ export async function survey(remote: Remote, requests: readonly Request[]): Prom
   const conditions = linesOf(reply, "conditions");
   const unfinished = conditions.includes("unfinished");
   const situation: Situation = {
-    subject: "ttys",
+    subject,
     path,
     dialect,
     content,
-    lines: parseLines(content, TRAITS[dialect]),
+    lines: parseLines(subject === "ttys" ? content : raw("ttys"), TRAITS[dialect]),
     ...decodeRecord(toText(raw("record")), unfinished, content),
     facts,
-    reload: reloadOf(remote.target),
-    running: rootOf(remote.target) === "/",
+    reload,
+    running,
   };
   return { situation, record: raw("record"), untidy: unfinished || conditions.includes("debris") };
 }
@@ -66,49 +70,9 @@ function pathsToProbe(requests: readonly Request[]): string[] {
       name.includes("/") ? `/dev/${name}` : undefined,
     ]),
   );
-  return [...new Set([...APPLIANCE_MARKERS, ...declared])].filter(
-    (path): path is string => path?.startsWith("/") === true,
+  const classes = requests.flatMap((request) => [...(request.classes?.values() ?? [])]);
+  const logins = classes.map(({ capabilities }) => capabilities?.lo);
+  return [...new Set([...APPLIANCE_MARKERS, ...declared, ...logins])].filter(
+    (path): path is string => typeof path === "string" && /^\/[^\n\0]*$/.test(path),
   );
-}
-
-export function linesOf(reply: Reply, section: string): string[] {
-  return toText(reply.sections.get(section) ?? "")
-    .split("\n")
-    .filter((line) => line !== "");
-}
-
-export function sessionsOf(reply: Reply): Map<string, string> {
-  const rows = linesOf(reply, "who").map((row) => row.split(/\s+/));
-  return new Map(rows.map(([user = "", terminal = ""]) => [terminal, user]));
-}
-
-function factsOf(reply: Reply): Facts {
-  const lines = (section: string): string[] => linesOf(reply, section);
-  const [identity = "", uid] = lines("identity");
-  const [system = "", release = ""] = identity.split(" ");
-  const conditions = lines("conditions");
-  const devices = lines("devices");
-  const kinds = { x: "program", e: "present" } as const;
-  const free = /\s(-?\d+)\s+-?\d+%/.exec(lines("df")[1] ?? "")?.[1];
-  return {
-    system,
-    release,
-    isRoot: uid === "0",
-    jailed: lines("jailed")[0] === "1",
-    // kern.console lists those in use, then a slash, then those available.
-    consoles: lines("console")[0]
-      ?.split("/")[0]
-      ?.split(",")
-      .filter((name) => name !== ""),
-    sessions: sessionsOf(reply),
-    devices: devices.length > 0 ? new Set(devices) : undefined,
-    paths: new Map(lines("paths").map((row) => [row.slice(1), kinds[row.charAt(0) as "x" | "e"] ?? "missing"])),
-    gettytab: lines("gettytab").join("\n") || undefined,
-    rootLocked: conditions.includes("root-locked"),
-    vendor: lines("vendor").join("\n"),
-    fileWritable: conditions.includes("file-writable"),
-    recordWritable: conditions.includes("record-writable"),
-    fileFlags: Number(/^\d+ \d+ \d+ (\d+)$/.exec(lines("stat")[0] ?? "")?.[1] ?? 0),
-    freeKilobytes: free === undefined ? undefined : Number(free),
-  };
 }

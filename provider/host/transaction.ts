@@ -8,7 +8,7 @@ import { type Commit, commit } from "./commit";
 import type { Remote } from "./remote";
 import type { Result } from "./result";
 import { type Survey, survey } from "./survey";
-import { verify } from "./verify";
+import { afterFailedWatch, withSkippedWatch } from "./verify";
 
 /** Gives the requests so far. Each call may give more, and always the earlier ones first. */
 export type Gather = () => readonly Request[];
@@ -37,34 +37,51 @@ export async function surveyFor(
   }
 }
 
-/** Brings one file to what the requests declare. It throws only if the file is untouched. */
-export async function transact(remote: Remote, first: Survey, requests: readonly Request[]): Promise<Result[]> {
+/** Brings one file to what the requests declare. It throws only if the file is as it was. */
+export async function transact(remote: Remote, first: Survey, all: readonly Request[]): Promise<Result[]> {
   const deadline = Date.now() + CONTENTION_MS;
+  const withoutHardware = new Set<string>();
+  const failed = new Map<Request, Result>();
+  const inOrder = (rest: readonly Result[]): Result[] =>
+    all.flatMap((request) => failed.get(request) ?? rest.filter(({ outcome }) => outcome.request === request));
+  let requests = all;
   let partlyDone: Result[] | undefined;
   try {
-    for (let found = first, losses = 0; ; found = await survey(remote, requests)) {
-      const { situation } = found;
+    for (let read = first, losses = 0; ; read = await survey(remote, requests)) {
+      const situation = { ...read.situation, facts: { ...read.situation.facts, withoutHardware } };
       const plan = planForApply(situation, requests);
       const results = plan.outcomes.map((outcome) => ({ situation, outcome }));
-      const write = nextWrite(situation, plan, found.untidy);
-      if (!write) return results;
+      const write = nextWrite(situation, plan, read.untidy);
+      if (!write) return inOrder(results);
 
       const started = Date.now();
-      const sent = await commit(remote, found, write);
-      if (sent.result === "unfinished") return results.map((result) => ({ ...result, unfinished: sent.error }));
-      if (sent.result === "contended") {
-        // A commit is slow when many compete, so its own time is the measure of how long to stand back.
-        await backOff((Date.now() - started) * 2 ** (++losses + 1), deadline, situation.path);
-      } else if (write.final) {
-        const applied = results.map((result) => withFlagFailures(result, sent));
-        return await verify(remote, situation, plan, applied);
-      } else {
-        partlyDone = results;
+      const sent = await commit(remote, read, write);
+      switch (sent.result) {
+        case "unfinished":
+          return inOrder(results.map((result) => ({ ...result, unfinished: sent.error })));
+        case "contended":
+          // A commit is slow when many compete, so its own time is the measure of how long to stand back.
+          await backOff((Date.now() - started) * 2 ** (++losses + 1), deadline, situation.path);
+          break;
+        case "no-hardware":
+          for (const name of sent.names) withoutHardware.add(name);
+          break;
+        case "dead":
+          // The host has put the whole file back, so the requests that are not to blame are made again.
+          for (const result of afterFailedWatch(results, sent, partlyDone !== undefined))
+            failed.set(result.outcome.request, result);
+          requests = requests.filter((request) => !failed.has(request));
+          if (!sent.undone || requests.length === 0) return inOrder(results);
+          break;
+        case "done":
+          if (write.final)
+            return inOrder(results.map((result) => withSkippedWatch(withFlagFailures(result, sent), sent)));
+          partlyDone = results;
       }
     }
   } catch (error) {
     if (!partlyDone || !(error instanceof TtysError)) throw error;
-    return partlyDone.map((result) => ({ ...result, unfinished: error }));
+    return inOrder(partlyDone.map((result) => ({ ...result, unfinished: error })));
   }
 }
 

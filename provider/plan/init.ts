@@ -1,9 +1,6 @@
 import { TRAITS } from "../format/dialects";
 import type { LineFields } from "../format/fields";
-import type { Change, Facts, Situation } from "./situation";
-
-/** What a reload does to the process on a line. `deferred`: the old one keeps running until it exits. */
-export type Effect = "none" | "starts" | "stops" | "restarts" | "deferred";
+import type { Facts, Situation } from "./situation";
 
 /** init splits a command at blanks, with no shell and no search of PATH. */
 export function argumentsOf(command: string | undefined): string[] {
@@ -15,6 +12,10 @@ export function programName(fields: LineFields | undefined): string {
 }
 
 export const isGetty = (fields: LineFields | undefined): boolean => programName(fields).endsWith("getty");
+
+/** Programs that offer a login by themselves: login(1) and the display managers. */
+export const isGreeter = (fields: LineFields | undefined): boolean =>
+  /^(login|slim|[a-z]*dm)$/.test(programName(fields));
 
 export const isEnabled = (fields: LineFields | undefined): boolean => fields !== undefined && fields.status !== "off";
 
@@ -32,25 +33,17 @@ export function isActive(name: string, fields: LineFields | undefined, facts: Fa
   return fields?.status === "on";
 }
 
-export function effectOf({ name, before, after }: Change, { facts, dialect }: Situation): Effect {
-  const [was, now] = [before?.fields, after?.fields];
-  const [ran, runs] = [isActive(name, was, facts), isActive(name, now, facts)];
-  if (ran === false) return runs === false ? "none" : "starts";
-  if (runs === false) return "stops";
-  const changed = (["command", "type", "window"] as const).filter((field) => was?.[field] !== now?.[field]);
-  if (changed.some((field) => TRAITS[dialect].restartsOn.includes(field))) return "restarts";
-  if (changed.length > 0) return "deferred";
-  if (was?.status === now?.status || ran === runs) return "none";
-  return runs ? "starts" : "stops";
-}
-
-/** Whether the `restart` option ends the old getty of this change. */
-export function needsRestart(change: Change, situation: Situation): boolean {
-  const idle = isGetty(change.before?.fields) && !situation.facts.sessions.has(change.name);
-  return idle && situation.reload !== false && effectOf(change, situation) === "deferred";
-}
-
 /** ttyflags reads the running system's own file, so it is no use for a jail or an image. */
 export function usesTtyflags({ dialect, running, reload }: Situation): boolean {
   return TRAITS[dialect].words.has("local") && running && reload !== false;
+}
+
+/** Whether the line's process opens the device. OpenBSD's init does so itself, whatever the command is. */
+export function opensDevice(fields: LineFields | undefined, { dialect }: Situation): boolean {
+  return fields?.status === "on" && (isGetty(fields) || dialect === "openbsd");
+}
+
+/** Where init and getty complain, by each system's stock syslog.conf. */
+export function logOf({ dialect }: Situation): string {
+  return dialect === "netbsd" || dialect === "openbsd" ? "/var/log/authlog" : "/var/log/messages";
 }

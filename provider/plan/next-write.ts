@@ -2,11 +2,11 @@ import { damageOf } from "../format/diagnostics";
 import { TRAITS } from "../format/dialects";
 import { Editor } from "../format/editor";
 import { DEVICE_FLAGS, pickFields, UNSET } from "../format/fields";
-import { parseLines } from "../format/line";
 import { type Raw, toRaw } from "../format/text";
-import { changesDeviceFlags } from "./consequences";
+import { type Checks, checksOf, NO_CHECKS, restartsOf } from "./checks";
+import { changesDeviceFlags } from "./effects";
 import { isBsd } from "./guards/host";
-import { needsRestart, usesTtyflags } from "./init";
+import { usesTtyflags } from "./init";
 import type { Plan } from "./planner";
 import { type FollowUp, isOwed, isSameLedger, type Ledger } from "./record";
 import type { Situation } from "./situation";
@@ -16,6 +16,7 @@ export interface Write {
   readonly content: Raw;
   readonly ledger: Ledger;
   readonly followUp: FollowUp;
+  readonly checks: Checks;
   /** False if the plan needs another after this one. */
   readonly final: boolean;
 }
@@ -27,6 +28,7 @@ export function nextWrite(situation: Situation, plan: Plan, untidy: boolean): Wr
     content: plan.content,
     ledger: plan.ledger,
     followUp: followUpOf(situation, plan),
+    checks: checksOf(situation, plan),
     final: true,
   };
   if (write.content !== situation.content || isOwed(write.followUp)) return write;
@@ -35,30 +37,20 @@ export function nextWrite(situation: Situation, plan: Plan, untidy: boolean): Wr
   return (recordChanged || untidy) && situation.facts.recordWritable ? write : undefined;
 }
 
-/** The commit that replaces `plan`, which has been written, by `fallback`, which was planned from the same situation. */
-export function restoringWrite(situation: Situation, plan: Plan, fallback: Plan): Write {
-  const { reload, ttyflags } = followUpOf(situation, plan);
-  const remaining = new Set(parseLines(fallback.content, TRAITS[situation.dialect]).map((line) => line.name));
-  const followUp = { reload, ttyflags: ttyflags.filter((name) => remaining.has(toRaw(name))), restart: [] };
-  return { content: fallback.content, ledger: fallback.ledger, followUp, final: true };
-}
-
 function followUpOf(situation: Situation, plan: Plan): FollowUp {
   const { owed, reload, facts } = situation;
   const outcomes = plan.outcomes.filter((outcome) => !outcome.error);
-  const changes = outcomes.flatMap((outcome) => outcome.changes);
+  const changes = outcomes.flatMap((outcome) => outcome.changes).filter((change) => !change.undeclared);
   const gone = new Set(changes.filter((change) => !change.after).map((change) => change.name));
   const ttyflags = [
     ...owed.ttyflags.filter((name) => situation.lines.some((line) => line.name === toRaw(name))),
     ...outcomes.flatMap(({ request, after }) => request.unappliedFlags?.filter((name) => after.has(name)) ?? []),
     ...changes.filter(changesDeviceFlags).map((change) => change.name),
   ];
-  const restart = outcomes.flatMap(({ request, changes: own }) =>
-    own.filter((change) => request.restart && needsRestart(change, situation)).map((change) => change.name),
-  );
+  const restart = outcomes.flatMap((outcome) => restartsOf(outcome, situation));
   const reloads = reload === true ? isBsd(facts) : reload !== false;
   return {
-    reload: reloads && (owed.reload || plan.content !== situation.content),
+    reload: reloads && situation.subject === "ttys" && (owed.reload || plan.content !== situation.content),
     ttyflags: usesTtyflags(situation) ? [...new Set(ttyflags)].filter((name) => !gone.has(name)) : [],
     restart: reloads && situation.running ? [...new Set([...owed.restart, ...restart])] : [],
   };
@@ -69,7 +61,7 @@ function followUpOf(situation: Situation, plan: Plan): FollowUp {
  * the first takes its flags away and applies that, and the second is the plan itself.
  */
 function clearingDeviceFlags(situation: Situation, plan: Plan): Write | undefined {
-  if (!usesTtyflags(situation)) return undefined;
+  if (situation.subject !== "ttys" || !usesTtyflags(situation)) return undefined;
   const leaving = plan.outcomes
     .flatMap((outcome) => outcome.changes)
     .filter((change) => !change.after && changesDeviceFlags(change));
@@ -93,6 +85,7 @@ function clearingDeviceFlags(situation: Situation, plan: Plan): Write | undefine
     content: editor.text,
     ledger: { ...situation.ledger, claims: [...kept, ...remembered] },
     followUp: { ...owed, ttyflags: [...new Set([...owed.ttyflags, ...names])] },
+    checks: NO_CHECKS,
     final: false,
   };
 }

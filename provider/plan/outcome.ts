@@ -5,10 +5,7 @@ import { fieldsAsRead, type Line, parseLines } from "../format/line";
 import { printable, type Raw, toRaw, toText } from "../format/text";
 import type { Draft } from "./draft";
 import type { Finding } from "./findings";
-import { parseGettytab } from "./gettytab";
-import { fileGuards } from "./guards/file";
-import { guardHost } from "./guards/host";
-import { guardLine } from "./guards/line";
+import { guardsFor } from "./guards";
 import type { Claim, Ledger } from "./record";
 import type { Change, LineState, Request, Situation } from "./situation";
 
@@ -50,16 +47,14 @@ export function judge(
       return { name, before: stateOf(before.get(toRaw(name))), after: stateOf(after.get(toRaw(name))), givenBack };
     });
     const rawText = (lines: Map<Raw, Line>, name: string): Raw | undefined => lines.get(toRaw(name))?.body;
-    const changes = states.filter(
+    const own = states.filter(
       (change) => rawText(before, change.name) !== rawText(after, change.name) || isReadAnew(change),
     );
-    if (lastLine && changes.length > 0) changes.push(lastLine);
-    if (changes.length > 0) lastLine = undefined;
+    if (lastLine && own.length > 0) own.push(lastLine);
+    if (own.length > 0) lastLine = undefined;
 
-    const findings = [
-      ...touched.flatMap(([name, { prior }]) => otherStack(name, prior, request, changes)),
-      ...guard(changes),
-    ]
+    const { changes, findings: guarded } = guard(own, request);
+    const findings = [...touched.flatMap(([name, { prior }]) => otherStack(name, prior, request, own)), ...guarded]
       .filter((finding) => !request.allow?.includes(finding.code))
       .map((finding) => ({ ...finding, message: printable(finding.message) }));
     const claims = ledger.claims.filter((claim) => draft.touches.get(claim.name)?.request === request);
@@ -74,21 +69,6 @@ export function judge(
     return { ...outcome, error: importMismatch(outcome) ?? readBackMismatch(request, after) };
   });
   return new Map(outcomes.map((outcome) => [outcome.request, outcome]));
-}
-
-function guardsFor(situation: Situation, result: readonly Line[]): (changes: readonly Change[]) => Finding[] {
-  if (result === situation.lines) return () => [];
-  const { gettytab } = situation.facts;
-  const classes = gettytab === undefined ? undefined : parseGettytab(gettytab);
-  const guardFile = fileGuards(situation, result);
-  return (changes) =>
-    changes.length === 0
-      ? []
-      : [
-          ...guardHost(situation),
-          ...guardFile(changes),
-          ...changes.flatMap((change) => guardLine(change, situation, classes)),
-        ];
 }
 
 function indexLines(lines: readonly Line[]): Map<Raw, Line> {

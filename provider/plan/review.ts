@@ -9,8 +9,7 @@ export function describeChanges({ changes, request }: Outcome, situation: Situat
     text?.split("\n").map((row) => `${sign} ${row}`) ?? [];
   return changes
     .flatMap((change) => [
-      ...rows("-", change.before?.text),
-      ...rows("+", change.after?.text),
+      ...(change.undeclared ? [] : [...rows("-", change.before?.text), ...rows("+", change.after?.text)]),
       ...consequencesOf(change, situation, request).map((sentence) => `  ${sentence}`),
     ])
     .map(printable);

@@ -5,6 +5,18 @@ import type { Line } from "../format/line";
 import type { Raw } from "../format/text";
 import type { FollowUp, InventorySource, Ledger } from "./record";
 
+/** A child of init, as ps shows it. */
+export interface Process {
+  /** Its controlling terminal, if it has one. */
+  readonly terminal?: string;
+  readonly seconds: number;
+  /** What it sleeps on in the kernel. */
+  readonly waitsOn: string;
+  readonly command: string;
+  /** Forked, but not yet running its line's command: init is starting or throttling some line. */
+  readonly isInit: boolean;
+}
+
 /** What a host said of itself. Anything undefined could not be learnt, and no guard rests on it. */
 export interface Facts {
   readonly system: string;
@@ -13,20 +25,25 @@ export interface Facts {
   readonly jailed: boolean;
   /** The terminals that the kernel uses as its console. */
   readonly consoles?: readonly string[];
-  /** Terminal to user. */
+  /** Terminal to user, by who(1), which keeps dead sessions and loses live ones. `running.ts` has the better answer. */
   readonly sessions: ReadonlyMap<string, string>;
+  /** Undefined where ps does not show init, or the file is not init's. */
+  readonly children?: readonly Process[];
   /** The names in /dev; undefined where it is empty, as in an image that is not running. */
   readonly devices?: ReadonlySet<string>;
+  /** Nodes that were opened and have no hardware behind them. Only `up` opens any. */
+  readonly withoutHardware?: ReadonlySet<string>;
   readonly paths: ReadonlyMap<string, "program" | "present" | "missing">;
   readonly gettytab?: string;
-  readonly rootLocked: boolean;
+  readonly rootPassword?: "set" | "empty" | "locked";
   /** The first lines of /etc/platform and /etc/version. */
   readonly vendor: string;
   readonly fileWritable: boolean;
   readonly recordWritable: boolean;
   /** As in chflags(2). */
   readonly fileFlags: number;
-  readonly freeKilobytes?: number;
+  /** Outside root's reserve: beside the file, and under /var/db. */
+  readonly freeKilobytes?: { readonly file?: number; readonly record?: number };
 }
 
 /** One file on one host, as it was read. */
@@ -95,4 +112,10 @@ export interface Change {
   readonly after: LineState | undefined;
   /** The line returns to what it was, so that its faults are not new. */
   readonly givenBack: boolean;
+  /** The text stays, but init has not read it yet, and the reload applies it. `before` is the line as init runs it. */
+  readonly undeclared?: boolean;
+  /** The change is part of swapping the last login. One of these lines must come up, or it is undone. */
+  readonly successors?: readonly string[];
+  /** Lines whose idle getty must be ended for the change to work, with or without `restart`. */
+  readonly mustRestart?: readonly string[];
 }

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { describe, expect, test, vi } from "vitest";
 import { GUARD_CODES, OBSTACLES, REFUSALS } from "../../provider/declaration/guard-codes";
 import { DIALECTS, TtysDocument } from "../../provider/format";
+import { requestOptions } from "../../provider/host/hosts";
 import { planForReview } from "../../provider/plan/planner";
 import { PATIENCE } from "../../provider/ssh/dial";
 import { CHECKOUT, succeed } from "../../tools/run";
@@ -13,6 +14,7 @@ import { GETTY, request } from "../support/planning";
 const [ON, OFF] = [{ status: "on" }, { status: "off" }];
 const ANY = { ttyv3: OFF };
 const getty = (rest) => ({ command: `/usr/libexec/getty ${rest}` });
+const serial = (name) => `${name} "${GETTY.command}" vt100 on\n`;
 const mount =
   (...args) =>
   (host) =>
@@ -24,14 +26,13 @@ const GUARDS = [
   {
     code: "last-login",
     says: "Turn another line on first",
-    host: { files: { "var/run/kern.console": "ttyv0,/ttyu0,ttyv0,\n" } },
     fires: { entries: { ttyv0: OFF, ttyv1: OFF, ttyv2: OFF, ttyv3: { absent: true } } },
-    quiet: { entries: { ttyv0: OFF, ttyv1: OFF, ttyv2: OFF, ttyv3: OFF, ttyu0: ON } },
+    quiet: { entries: { ttyv0: OFF, ttyv1: OFF, ttyv2: OFF } },
   },
   {
     code: "active-session",
     says: "op is logged in on ttyv1",
-    ...files({ "var/run/who": "op  ttyv1  Dec 20 10:00\nop  pts/0  Dec 20 10:01 (gw)\n" }),
+    ...files({ "var/run/who": "op  ttyv1  Dec 20 10:00\nop  pts/0  Dec 20 10:01 (gw)\n", "var/run/logins": "ttyv1\n" }),
     fires: { entries: { ttyv1: { type: "vt100" } } },
     quiet: { entries: { ttyv1: { secure: false }, ttyv2: OFF } },
   },
@@ -95,10 +96,32 @@ const GUARDS = [
   },
   {
     code: "same-terminal",
-    says: "console and constty may be one terminal",
+    says: "console and constty are one terminal",
     host: { dialect: "netbsd" },
     fires: { entries: { console: ON } },
     quiet: { entries: { console: ON, constty: OFF } },
+  },
+  {
+    code: "console-login",
+    says: "without ttyu0, the kernel's console offers no login",
+    host: { ttys: `${serial("ttyu0")}${serial("ttyu1")}`, files: { "var/run/kern.console": "ttyu0,/ttyu0,\n" } },
+    fires: { entries: { ttyu0: OFF } },
+    quiet: { entries: { ttyu1: OFF } },
+  },
+  {
+    code: "root-password-empty",
+    says: "gives a root shell all the same",
+    ...files({ "etc/master.passwd": "root::0:0::0:0:::\n" }),
+    fires: { entries: { console: { secure: false } } },
+    quiet: { entries: { ttyv0: { secure: false } } },
+  },
+  {
+    code: "not-restarted",
+    says: "leaves ttyE1 alone, as someone is logged in there",
+    host: { dialect: "netbsd", files: { "var/run/logins": "ttyE1\n" } },
+    target: { restart: true },
+    fires: { entries: { ttyE1: getty("std.9600") } },
+    quiet: { entries: { ttyE2: getty("std.9600") } },
   },
   {
     code: "duplicate-name",
@@ -182,7 +205,7 @@ async function stage(guard, side) {
   await prepare?.(host);
   const full = { ...connecting(host, connection), ...target };
   const situation = await client().read(full, request(entries), PATIENCE.commandLine);
-  const [{ findings }] = planForReview(situation, [request(entries)]).outcomes;
+  const [{ findings }] = planForReview(situation, [request(entries, requestOptions(full))]).outcomes;
   return { host, target: full, entries, findings };
 }
 
@@ -269,9 +292,13 @@ needing("reference")("no guard fires on ordinary changes to", () => {
   });
 });
 
-test("every guard has a row above, or a test among the faults, and a row in the manual", () => {
+test("every guard has a row above, or a test of its own, and a row in the manual", () => {
   const codes = [...GUARD_CODES, ...OBSTACLES];
-  expect(codes.filter((code) => !GUARDS.some((guard) => guard.code === code))).toEqual(["low-space", "disk-full"]);
+  expect(codes.filter((code) => !GUARDS.some((guard) => guard.code === code))).toEqual([
+    "not-verified",
+    "low-space",
+    "disk-full",
+  ]);
   const manual = readFileSync(join(CHECKOUT, "docs/guards.md"), "utf8");
   expect(codes.filter((code) => !manual.includes(`| \`${code}\` |`))).toEqual([]);
 });

@@ -19,7 +19,7 @@ const FACTS = {
   jailed: false,
   sessions: new Map(),
   paths: new Map(),
-  rootLocked: false,
+  rootPassword: "set",
   vendor: "",
   fileWritable: true,
   recordWritable: true,

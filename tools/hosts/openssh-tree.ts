@@ -3,12 +3,13 @@ import { chmodSync, chownSync, copyFileSync, mkdirSync, realpathSync, symlinkSyn
 import { join } from "node:path";
 import type { Dialect } from "../../provider/format";
 import { findProgram } from "../engine/ensure";
+import { plantStandIns } from "./stand-ins";
 import { put } from "./tree";
 
 export const PASSWORD = "correct horse battery";
 export const ADMIN_UID = 1500;
 
-/** The programs that the remote script may use: all five BSDs ship each of them. */
+/** With the stand-ins, the programs that the remote scripts may use: all five BSDs ship each of them. */
 const SHARED_TOOLS = [
   "awk",
   "cat",
@@ -22,35 +23,12 @@ const SHARED_TOOLS = [
   "mkdir",
   "mv",
   "printf",
-  "ps",
   "readlink",
   "rm",
   "sleep",
   "sync",
   "tail",
 ];
-
-const UNAMES: Partial<Record<Dialect, string>> = {
-  "freebsd-legacy": "FreeBSD 6.2-RELEASE i386",
-  freebsd: "FreeBSD 14.1-RELEASE amd64",
-  netbsd: "NetBSD 10.0 amd64",
-  openbsd: "OpenBSD 7.6 amd64",
-  dragonfly: "DragonFly 6.4-RELEASE x86_64",
-};
-
-/** Programs whose BSD forms Linux lacks. Each answers from a file under /var/run, which a test can write. */
-const answer = (file: string): string => `[ -f ${file} ] && while IFS= read -r line; do echo "$line"; done <${file}`;
-const STAND_INS: Readonly<Record<string, string>> = {
-  uname: `[ "$1" = -srm ] || exec /usr/bin/uname "$@"\n${answer("/var/run/uname")}`,
-  who: `${answer("/var/run/who")}\nexit 0`,
-  sysctl: answer('"/var/run/$2"'),
-  stat: `[ "$1" = -f ] || exec /usr/bin/stat "$@"\nflags=0\n[ -f /var/run/flags ] && read -r flags </var/run/flags\necho "0 0 644 $flags"`,
-  ttyflags: [
-    'line=$(/usr/bin/grep "^$2[[:space:]]" /etc/ttys) || exit 1',
-    'echo "$line" >>/var/run/ttyflags.log',
-    '[ ! -f /var/run/ttyflags.broken ] || { echo "ttyflags: open /dev/$2: Device busy" >&2; exit 1; }',
-  ].join("\n"),
-};
 
 export interface SystemOptions {
   readonly dialect: Dialect;
@@ -72,8 +50,7 @@ export function realProgram(name: string): string {
 export function plantSystem(tree: string, options: SystemOptions): void {
   const path = `${tree}/bin${options.fullPath ? ":/usr/bin:/bin" : ""}`;
   chmodSync(tree, 0o755);
-  put(tree, "var/run/uname", `${UNAMES[options.dialect]}\n`);
-  for (const [name, body] of Object.entries(STAND_INS)) put(tree, `bin/${name}`, `#!/bin/sh\n${body}\n`, 0o755);
+  plantStandIns(tree, options.dialect, realProgram("ps"), realProgram("awk"));
   for (const name of [...SHARED_TOOLS, "doas", "sudo"]) symlinkSync(realProgram(name), join(tree, "bin", name));
 
   const hash = execFileSync("perl", ["-e", "print crypt($ARGV[0], q{$6$standin$})", PASSWORD]).toString();

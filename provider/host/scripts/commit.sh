@@ -4,9 +4,10 @@
 # shellcheck disable=SC2015 # "A && B || finish" is meant: a failure of either ends the transaction.
 
 . ./common.sh
+. ./running.sh
 
 discard() {
-	rm -rf "$file.bsd-ttys.$1" "$state/run.$1"
+	rm -rf "$file.bsd-ttys.$1" "$file.bsd-ttys.$1.old" "$state/run.$1"
 }
 
 # Each contender raises its own flag and then looks for others, so two can never both go on. Unlike one shared
@@ -36,7 +37,13 @@ replace_file() {
 	# The copy is for its owner, mode and flags; its content is overwritten.
 	cp -p "$file" "$new" && tail -c "+$((record_size + 1))" "$run/upload" >"$new" && cp "$file" "$run/backup" || finish unwritten
 	has_sum "$new" "$new_sum" || finish garbled
-	fsync "$new" "$run/record" 2>/dev/null || sync "$new" "$run/record" 2>/dev/null || sync
+	set -- "$new" "$run/record"
+	# Made now, so that an undo needs no space.
+	if [ -n "$watched" ]; then
+		cp -p "$file" "$new.old" || finish unwritten
+		set -- "$@" "$new.old"
+	fi
+	fsync "$@" 2>/dev/null || sync "$@" 2>/dev/null || sync
 	[ "$record" = "$state/record.json" ] || cp "$record" "$run/earlier" || finish unwritten
 	for age in 4 3 2 1; do
 		[ -f "$state/backup.$age" ] && mv -f "$state/backup.$age" "$state/backup.$((age + 1))"
@@ -71,15 +78,24 @@ reload_init() {
 	esac
 }
 
-# After a login the process is no longer a getty, so this cannot match a session.
-restart_getty() {
-	for pid in $(ps -axww -o pid -o ppid -o command | LINE=$1 awk '$2 == 1 && $3 ~ /getty$/ && $NF == ENVIRON["LINE"] { print $1 }'); do
-		kill -s HUP "$pid"
+set_device_flags() {
+	for name in $flag_names; do
+		case $name in -*) false ;; *) ttyflags -v "$name" >&2 ;; esac || printf '%s\n' "$name"
 	done
 }
 
+# Puts the old file back. Until the record follows, it tells a later run that the old claims hold and a reload is owed.
+undo() {
+	has_sum "$file" "$new_sum" && mv -f "$new.old" "$file" || finish not-undone
+	set_device_flags >/dev/null 2>&1
+	reload_init || finish not-undone
+	settle "$starting"
+	withdraw_record undone
+}
+
 read -r old_sum && read -r old_record_sum && read -r new_sum && read -r new_record_sum &&
-	read -r reload && IFS= read -r reload_command && read -r flag_names && read -r restart_names && read -r last || exit 1
+	read -r reload && IFS= read -r reload_command && read -r flag_names && read -r restart_names && read -r last &&
+	read -r probed && read -r idle && read -r starting && read -r stopping && read -r renewed && read -r watched || exit 1
 run=$state/run.$$
 # Once begun, go on to the end even if the connection is lost.
 trap : HUP PIPE
@@ -101,24 +117,27 @@ has_sum "$run/record" "$new_record_sum" || finish garbled
 lock
 find_record
 has_sum "$record" "$old_record_sum" && has_sum "$file" "$old_sum" || finish changed
+
+# Names hold no blanks, but may hold what a pattern would match.
+set -f
+section hardware
+have_hardware || finish no-hardware
+note_processes
+are_idle || finish changed
 if [ "$new_sum" = same ]; then
 	mv -f "$run/record" "$state/pending.json" || finish unwritten
 else
 	replace_file
 fi
 
-# Names hold no blanks, but may hold what a pattern would match.
-set -f
 section unapplied
-for name in $flag_names; do
-	case $name in -*) false ;; *) ttyflags -v "$name" >&2 ;; esac || printf '%s\n' "$name"
-done
+set_device_flags
 [ "$last" = yes ] || finish ok
 reload_init || finish reload-failed
-if [ -n "$restart_names" ]; then
-	# init must have read the new line before it sees the old getty go.
-	sleep 1
-	for name in $restart_names; do restart_getty "$name"; done
+needs_settling && settle "$stopping"
+if [ -n "$watched" ]; then
+	section watch
+	watch_lines || undo
 fi
 mv -f "$state/pending.json" "$state/record.json"
 finish ok

@@ -45,6 +45,10 @@ resolve() {
 	done
 }
 
+list_processes() {
+	ps -axww -o pid -o ppid -o tty -o etime -o wchan -o command
+}
+
 # A transaction that has not finished leaves its record under the other name.
 find_record() {
 	record=$state/record.json
@@ -73,6 +77,8 @@ if [ -z "$path" ]; then
 	esac
 fi
 resolve "$path"
+ttys=$root$found
+[ "$subject" = gettytab ] && resolve /etc/gettytab
 file=$root$found
 resolve "/var/db/bsd-ttys$found"
 state=$root$found

@@ -29,6 +29,10 @@ printf %s "$file"
 [ -r "$file" ] || finish unreadable
 section content
 dd if="$file" bs=65536 count=17 2>/dev/null || finish unreadable
+if [ "$subject" = gettytab ]; then
+	section ttys
+	dd if="$ttys" bs=65536 count=17 2>/dev/null
+fi
 section record
 find_record
 [ -r "$record" ] && cat "$record"
@@ -44,19 +48,35 @@ for other in "$state"/run.*; do
 done
 resolve /etc/master.passwd
 # Only the verdict leaves the host, never the hash.
-[ -r "$root$found" ] && awk -F: '$1 == "root" && $2 ~ /^[*!]/ { print "root-locked" }' <"$root$found"
+[ -r "$root$found" ] && awk -F: '$1 == "root" { print "root-" ($2 == "" ? "empty" : $2 ~ /^[*!]/ ? "locked" : "set") }' <"$root$found"
 
 section stat
 stat -f '%u %g %Lp %f' "$file" 2>/dev/null
 section df
-df -Pk "$file" 2>/dev/null
+df -Pk "$file" "$nearest/" 2>/dev/null
 section who
 who
-case $identity in FreeBSD\ *)
+if [ -z "$root" ]; then
+	section processes
+	list_processes 2>/dev/null | awk 'NR == 1 || $1 == 1 || $2 == 1'
+fi
+case $identity in
+FreeBSD\ *)
 	section jailed
 	sysctl -n security.jail.jailed 2>/dev/null
 	section console
 	sysctl -n kern.console 2>/dev/null
+	;;
+NetBSD\ * | OpenBSD\ *)
+	section console
+	# With -n, OpenBSD prints the device's number.
+	sysctl kern.consdev 2>/dev/null
+	;;
+esac
+# For root, NetBSD's test -w is true on a read-only file system.
+case $identity in NetBSD\ *)
+	section mounts
+	mount
 	;;
 esac
 section vendor
@@ -70,5 +90,5 @@ ls "$root$found" 2>/dev/null
 section paths
 probe
 # The programs that the file names, since a line may be turned on without its command being declared.
-awk -F '[ \t\r"=#]+' '{ for (i = 2; i <= NF; i++) if ($i ~ /^\// && !seen[$i]++) print $i }' <"$file" | probe
+awk -F '[ \t\r"=#]+' '{ for (i = 2; i <= NF; i++) if ($i ~ /^\// && !seen[$i]++) print $i }' <"$ttys" | probe
 finish ok

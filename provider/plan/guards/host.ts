@@ -42,8 +42,13 @@ export function guardHost(situation: Situation): Finding[] {
   );
 }
 
-function obstacle({ facts, path, reload }: Situation): Finding | undefined {
-  const signals = reload === true && isBsd(facts);
+function signalsInit({ subject, reload }: Situation): boolean {
+  return subject === "ttys" && reload === true;
+}
+
+function obstacle(situation: Situation): Finding | undefined {
+  const { facts, path } = situation;
+  const signals = signalsInit(situation) && isBsd(facts);
   const writable = facts.fileWritable && facts.recordWritable;
   if (facts.fileFlags & UNREPLACEABLE) {
     return {
@@ -54,7 +59,7 @@ function obstacle({ facts, path, reload }: Situation): Finding | undefined {
   if (!facts.isRoot && (signals || !writable)) {
     return {
       code: "not-root",
-      message: `the login is not root, so it cannot ${writable ? "signal init" : `replace ${path}`}. Set connection.become to doas or sudo, or log in as root.`,
+      message: `the login is not root, so it cannot ${writable ? "signal init" : `replace ${path}`}. Set connection.become to ${situation.dialect === "openbsd" ? "doas" : "doas or sudo"}, or log in as root.`,
     };
   }
   if (!writable) {
@@ -78,8 +83,9 @@ function appliance(facts: Facts): Finding | undefined {
   return found && { code: "appliance", message: `this is ${found.name}, which ${found.fate}` };
 }
 
-function notBsd({ facts, reload }: Situation): Finding | undefined {
-  if (reload !== true || isBsd(facts)) return undefined;
+function notBsd(situation: Situation): Finding | undefined {
+  const { facts } = situation;
+  if (!signalsInit(situation) || isBsd(facts)) return undefined;
   return {
     code: "not-bsd",
     message: `the host runs ${facts.system}, so its PID 1 is not signalled. Set \`reload\` to false, or to a command.`,
@@ -88,9 +94,10 @@ function notBsd({ facts, reload }: Situation): Finding | undefined {
 
 // Root may still have reserved blocks, so only the write itself can say that the disk is full.
 function lowSpace({ facts, path }: Situation): Finding | undefined {
-  if (facts.freeKilobytes === undefined || facts.freeKilobytes > 0) return undefined;
+  const { file = 1, record = 1 } = facts.freeKilobytes ?? {};
+  if (file > 0 && record > 0) return undefined;
   return {
     code: "low-space",
-    message: `the file system of ${path} is full, so the write may be refused. Free some space.`,
+    message: `the file system of ${file > 0 ? "/var/db, where the backups go," : path} is full, so the write may be refused. Free some space.`,
   };
 }

@@ -1,0 +1,58 @@
+import { effectOf, hangsUp, isIdle, outlivesChange } from "../effects";
+import type { Finding } from "../findings";
+import { isGetty } from "../init";
+import { activityOn, userOn } from "../running";
+import type { Change, Request, Situation } from "../situation";
+import { twinsOf } from "../whole-file";
+
+/** The guards of people who are on a line now. */
+export function guardSessions(
+  change: Change,
+  request: Request,
+  lines: readonly Change[],
+  situation: Situation,
+): Finding[] {
+  if (situation.reload === false) return [];
+  return [
+    hangUp(change, situation),
+    intrusion(change, lines, situation),
+    notRestarted(change, request, situation),
+  ].filter((finding) => finding !== undefined);
+}
+
+function hangUp(change: Change, situation: Situation): Finding | undefined {
+  if (!hangsUp(change, situation)) return undefined;
+  const { name, undeclared } = change;
+  const basis = activityOn(name, situation) ? "" : " by the word of who(1), which can be out of date";
+  const cause = undeclared ? `, because ${name} was edited by hand and not reloaded` : "";
+  const remedy = undeclared ? "Wait until they log out, or take that edit back." : "Wait until they log out.";
+  return {
+    code: "active-session",
+    message: `${userOn(name, situation)} is logged in on ${name}${basis}, and the reload would hang up that session${cause}. ${remedy}`,
+  };
+}
+
+function intrusion(change: Change, lines: readonly Change[], situation: Situation): Finding | undefined {
+  if (!isGetty(change.after?.fields) || effectOf(change, situation) !== "starts") return undefined;
+  const twin = twinsOf(change.name, lines, "after", situation).find(({ name }) => userOn(name, situation));
+  if (!twin) return undefined;
+  return {
+    code: "active-session",
+    message: `${userOn(twin.name, situation)} is logged in on ${twin.name}, and a getty on ${change.name} would take the same terminal. Wait until they log out.`,
+  };
+}
+
+function notRestarted(change: Change, request: Request, situation: Situation): Finding | undefined {
+  if (!request.restart || change.undeclared || !outlivesChange(change, situation)) return undefined;
+  if (!situation.running) return skippedRestart(change.name, "the file is not the running system's");
+  if (isIdle(change, situation)) return undefined;
+  const user = userOn(change.name, situation);
+  return skippedRestart(change.name, user ? `${user} is logged in there` : "what runs there is not a getty");
+}
+
+export function skippedRestart(name: string, reason: string): Finding {
+  return {
+    code: "not-restarted",
+    message: `\`restart\` leaves ${name} alone, as ${reason}. The change applies when that process exits.`,
+  };
+}

@@ -1,0 +1,149 @@
+import type { LineFields } from "../format/fields";
+import { changesCommand, effectOf, isIdle } from "./effects";
+import { deviceExists, isActive, isGetty, isGreeter } from "./init";
+import { type Activity, activityOn, isBooting, pictureOf } from "./running";
+import type { Change, Situation } from "./situation";
+import { consolesOf, isScreen, isUnseenScreen, terminalOf } from "./terminals";
+import { twinsOf } from "./whole-file";
+
+/** How far a line can be trusted to let someone in, from least to most. */
+enum Trust {
+  None,
+  /** It hangs on something that cannot be seen from here, such as a display or a modem's carrier. */
+  Doubtful,
+  /** It should, and watching it come up would show that. */
+  Expected,
+  Proven,
+}
+
+/** What a write does to the host's logins as a whole. */
+export interface Logins {
+  /** `swapped`: no proven login remains, but one of `successors` should come up. */
+  readonly verdict: "kept" | "swapped" | "lost";
+  /** The lines whose login the write ends or puts in doubt. */
+  readonly given: readonly string[];
+  readonly successors: readonly string[];
+  /** Lines that are on, and why each is not counted. */
+  readonly passedOver: ReadonlyMap<string, string>;
+  /** Those of `given` that leave one of the kernel's consoles with no login. */
+  readonly onConsole: readonly string[];
+}
+
+/** Whether the class that a getty will have is known not to work. */
+export type BreaksGetty = (fields: LineFields) => boolean;
+
+interface Standing {
+  readonly trust: Trust;
+  readonly doubt?: string;
+}
+
+const BY_ACTIVITY: Readonly<Record<Activity["kind"], Standing>> = {
+  prompt: { trust: Trust.Proven },
+  session: { trust: Trust.Proven },
+  starting: { trust: Trust.Expected },
+  carrier: { trust: Trust.Doubtful, doubt: "getty waits for a carrier" },
+  stuck: { trust: Trust.None, doubt: "getty cannot open the port" },
+  throttled: { trust: Trust.None, doubt: "its program keeps exiting" },
+  nothing: { trust: Trust.None, doubt: "nothing runs there" },
+  program: { trust: Trust.None },
+};
+
+export function judgeLogins(lines: readonly Change[], situation: Situation, breaksGetty: BreaksGetty): Logins {
+  const rows = lines.map((line) => ({
+    name: line.name,
+    line,
+    before: onItsTerminal(line, "before", standingNow(line, situation), lines, situation),
+    after: onItsTerminal(line, "after", standingAfter(line, situation, breaksGetty), lines, situation),
+  }));
+  const best = (some: typeof rows, side: "before" | "after"): Trust =>
+    Math.max(Trust.None, ...some.map((row) => row[side].trust));
+  const [before, after] = [best(rows, "before"), best(rows, "after")];
+  const given = rows.filter(
+    (row) => row.before.trust > Trust.None && row.after.trust < Trust.Proven && endsItsLogin(row.line, situation),
+  );
+
+  let verdict: Logins["verdict"] = "kept";
+  if (after < Math.min(before, Trust.Expected)) verdict = "lost";
+  else if (after === Trust.Expected && given.some((row) => row.before.trust >= Trust.Expected)) verdict = "swapped";
+
+  const seatOf = (name: string): string => {
+    const terminal = terminalOf(name, situation);
+    return isScreen(terminal, situation) ? "the screen" : terminal;
+  };
+  const consoles = consolesOf(situation)?.map(seatOf) ?? [];
+  const leavesConsole = ({ name, before: was }: (typeof rows)[number]): boolean => {
+    const others = rows.filter((row) => seatOf(row.name) === seatOf(name));
+    return consoles.includes(seatOf(name)) && was.trust >= Trust.Expected && best(others, "after") < Trust.Expected;
+  };
+  const doubted = rows.filter((row) => isActive(row.name, row.line.after?.fields, situation.facts));
+  return {
+    verdict,
+    given: given.map((row) => row.name),
+    successors: rows.filter((row) => row.after.trust === Trust.Expected).map((row) => row.name),
+    passedOver: new Map(doubted.flatMap(({ name, after: { doubt } }) => (doubt ? [[name, doubt]] : []))),
+    onConsole: given.filter(leavesConsole).map((row) => row.name),
+  };
+}
+
+function endsItsLogin(line: Change, situation: Situation): boolean {
+  const effect = effectOf(line, situation);
+  const [was, now] = [line.before?.fields, line.after?.fields];
+  return effect === "stops" || effect === "restarts" || was?.command !== now?.command || was?.status !== now?.status;
+}
+
+/** What the file alone promises. */
+function standingOnPaper(name: string, fields: LineFields | undefined, { facts }: Situation): Standing {
+  const active = isActive(name, fields, facts);
+  if (active === false || !(isGetty(fields) || isGreeter(fields))) return { trust: Trust.None };
+  if (isGetty(fields) && (deviceExists(name, facts) === false || facts.withoutHardware?.has(name)))
+    return { trust: Trust.None, doubt: "there is no such device" };
+  return { trust: active ? Trust.Proven : Trust.Doubtful };
+}
+
+function standingNow({ name, before }: Change, situation: Situation): Standing {
+  const activity = activityOn(name, situation);
+  if (activity?.kind === "program" && isGreeter(before?.fields)) return { trust: Trust.Proven };
+  if (activity) return BY_ACTIVITY[activity.kind];
+  const onPaper = standingOnPaper(name, before?.fields, situation);
+  return pictureOf(situation) ? atMost(onPaper, Trust.Doubtful, "its program is not to be seen") : onPaper;
+}
+
+function standingAfter(line: Change, situation: Situation, breaksGetty: BreaksGetty): Standing {
+  const { name } = line;
+  const [was, now] = [line.before?.fields, line.after?.fields];
+  const effect = effectOf(line, situation);
+  const isNew = effect === "starts" || changesCommand(line, situation);
+  const onPaper = standingOnPaper(name, now, situation);
+  if (isActive(name, now, situation.facts) === false) return onPaper;
+  // A restart of the same command is no swap.
+  if (!isNew) return effect === "stops" || !pictureOf(situation) ? onPaper : standingNow(line, situation);
+
+  if (now && isGetty(now) && breaksGetty(now)) return { trust: Trust.None, doubt: "its class does not work" };
+  // With no reload, or nothing to watch, a new login can only be taken on trust.
+  if (situation.reload === false || !situation.facts.children) return onPaper;
+  if (isBooting(situation)) return atMost(onPaper, Trust.Doubtful, "it cannot be tried until /etc/rc has finished");
+  if (effect === "deferred" && !isIdle(line, situation))
+    return atMost(onPaper, Trust.Doubtful, "its new command cannot be tried while the line is in use");
+  // OpenBSD's init has tried this line before, and dropped it.
+  if (effect === "starts" && situation.dialect === "openbsd" && was?.status === "on") return BY_ACTIVITY.nothing;
+  return atMost(onPaper, Trust.Expected);
+}
+
+function onItsTerminal(
+  { name }: Change,
+  side: "before" | "after",
+  standing: Standing,
+  lines: readonly Change[],
+  situation: Situation,
+): Standing {
+  if (standing.trust === Trust.None) return standing;
+  if (isUnseenScreen(name, situation))
+    return atMost(standing, Trust.Doubtful, "no screen is the kernel's console, so there may be none");
+  // A getty that has shared its terminal proves nothing by having it, and may be deaf once it is alone.
+  const shared = side === "after" && pictureOf(situation) && twinsOf(name, lines, "before", situation).length > 0;
+  return shared ? atMost(standing, Trust.Expected) : standing;
+}
+
+function atMost(standing: Standing, trust: Trust, doubt?: string): Standing {
+  return standing.trust > trust ? { trust, doubt } : standing;
+}

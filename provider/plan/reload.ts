@@ -1,0 +1,34 @@
+import { effectOf, isIdle } from "./effects";
+import { isGetty } from "./init";
+import type { Logins } from "./logins";
+import type { Change, Request, Situation } from "./situation";
+import { twinsOf } from "./whole-file";
+
+/** Adds to a change what must go with its reload for the host to keep a working login. */
+export function withPrecautions(
+  change: Change,
+  request: Request,
+  lines: readonly Change[],
+  logins: Logins,
+  situation: Situation,
+): Change {
+  if (situation.reload === false || !situation.running) return change;
+  // Whoever allows the last login to go does not want the change undone for the lack of one.
+  const swaps =
+    logins.verdict === "swapped" &&
+    !request.allow?.includes("last-login") &&
+    [...logins.given, ...logins.successors].includes(change.name);
+  const untried = lines.filter(
+    (line) => swaps && logins.successors.includes(line.name) && effectOf(line, situation) === "deferred",
+  );
+  const mustRestart = [...untried, ...deafened(change, lines, situation)].map((line) => line.name);
+  return { ...change, ...(swaps && { successors: logins.successors }), ...(mustRestart.length > 0 && { mustRestart }) };
+}
+
+/** When one of two gettys on a terminal ends, the other stays but hears nothing more. */
+function deafened(change: Change, lines: readonly Change[], situation: Situation): Change[] {
+  if (effectOf(change, situation) !== "stops") return [];
+  return twinsOf(change.name, lines, "before", situation).filter(
+    (twin) => isGetty(twin.before?.fields) && effectOf(twin, situation) === "none" && isIdle(twin, situation),
+  );
+}

@@ -1,0 +1,154 @@
+import { type LineFields, mapText } from "../format/fields";
+import { fieldsAsRead, type Line } from "../format/line";
+import { toText } from "../format/text";
+import { argumentsOf, isActive, isGetty, isGreeter } from "./init";
+import type { Process, Situation } from "./situation";
+import { isUnseenScreen, terminalOf } from "./terminals";
+
+/** What is happening on one line. */
+export interface Activity {
+  readonly kind: /** getty has its terminal. */
+    | "prompt"
+    | "session"
+    /** Too young to judge: a sound getty has no terminal for its first seconds. */
+    | "starting"
+    /** getty waits for a modem's carrier. */
+    | "carrier"
+    /** getty could not open its port, and sleeps. */
+    | "stuck"
+    | "program"
+    | "throttled"
+    | "nothing";
+  /** What init started a getty with, which an edit since may have left behind. */
+  readonly command?: string;
+  readonly user?: string;
+}
+
+/** The running system, line by line. */
+interface Picture {
+  /** A line that is missing here runs nothing. One that is undefined runs a program that cannot be told from others. */
+  readonly lines: ReadonlyMap<string, Activity | undefined>;
+  /** init is starting or throttling some line, and ps does not say which. */
+  readonly holdsBack: boolean;
+}
+
+const STARTING_SECONDS = 6;
+const pictures = new WeakMap<Situation, Picture>();
+
+/** sshd answers while /etc/rc still runs, and init starts no line until it has ended. */
+export function isBooting({ facts }: Situation): boolean {
+  return facts.children?.some(({ command }) => /^(\S*\/)?sh \/etc\/rc( |$)/.test(command)) ?? false;
+}
+
+/** Undefined where init's children cannot be seen, or it has not started them yet. */
+export function pictureOf(situation: Situation): Picture | undefined {
+  const { children } = situation.facts;
+  if (!children || isBooting(situation)) return undefined;
+  const picture = pictures.get(situation) ?? draw(children, situation);
+  pictures.set(situation, picture);
+  return picture;
+}
+
+/** Undefined where it is not known. */
+export function activityOn(name: string, situation: Situation): Activity | undefined {
+  const lines = pictureOf(situation)?.lines;
+  return lines && (lines.has(name) ? lines.get(name) : { kind: "nothing" });
+}
+
+/** Who is on a line, by name if that is known. Without a picture, who(1) is all there is. */
+export function userOn(name: string, situation: Situation): string | undefined {
+  const activity = activityOn(name, situation);
+  if (!activity) return isBooting(situation) ? undefined : situation.facts.sessions.get(name);
+  return activity.kind === "session" ? (activity.user ?? "someone") : undefined;
+}
+
+/** Each line that the system sees, by name. Of two with one name, init ends up with the later. */
+export function fieldsByName(lines: readonly Line[]): Map<string, LineFields> {
+  return new Map(
+    lines.flatMap((line): [string, LineFields][] => {
+      const fields = fieldsAsRead(line);
+      return fields ? [[toText(line.name ?? ""), mapText(fields, toText)]] : [];
+    }),
+  );
+}
+
+/** A command as ps would show it, so that the two can be compared. */
+export const asShown = (command: string | undefined): string => argumentsOf(command?.replaceAll("'", "")).join(" ");
+
+function draw(children: readonly Process[], situation: Situation): Picture {
+  const file = fieldsByName(situation.lines);
+  const lines = new Map<string, Activity | undefined>();
+  const nameless: Process[] = [];
+  for (const child of children.filter(({ isInit }) => !isInit)) {
+    const found = byLastWord(child, file, situation);
+    if (found) lines.set(...found);
+    else nameless.push(child);
+  }
+  for (const child of nameless) {
+    const found = byTerminal(child, file, lines, situation);
+    if (found) lines.set(...found);
+  }
+
+  const held = children.filter(({ isInit }) => isInit);
+  const silent = [...file].filter(([name, fields]) => !lines.has(name) && isActive(name, fields, situation.facts));
+  const gettys = silent.filter(([name, fields]) => isGetty(fields) && !hasNoScreen(name, situation));
+  const kind = held.some(({ seconds }) => seconds < STARTING_SECONDS) ? "starting" : "throttled";
+  if (gettys.length <= held.length) for (const [name] of gettys) lines.set(name, { kind });
+  // A wrapper that has replaced itself with a daemon no longer names its line.
+  for (const [name, fields] of silent) if (!isGetty(fields)) lines.set(name, undefined);
+  return { lines, holdsBack: held.length > 0 };
+}
+
+/** OpenBSD's init drops a line with no hardware, as the stock screens of a headless machine are. */
+export function hasNoScreen(name: string, situation: Situation): boolean {
+  return situation.dialect === "openbsd" && isUnseenScreen(name, situation);
+}
+
+/** init adds the line's name to its command. A script shows with its interpreter in front. */
+function byLastWord(
+  child: Process,
+  file: ReadonlyMap<string, LineFields>,
+  { facts }: Situation,
+): [string, Activity] | undefined {
+  const words = argumentsOf(child.command);
+  const name = words.pop() ?? "";
+  const fields = file.get(name);
+  const start = words.slice(0, 2).findIndex((word) => /^\/.*getty$/.test(word));
+  if (start >= 0 && (fields || facts.devices?.has(name)))
+    return [name, { kind: stateOfGetty(child), command: words.slice(start).join(" ") }];
+
+  if (!fields?.command || !` ${words.join(" ")}`.endsWith(` ${asShown(fields.command)}`)) return undefined;
+  const user = child.terminal !== undefined || isGreeter(fields) ? facts.sessions.get(name) : undefined;
+  return [name, user === undefined ? { kind: "program" } : { kind: "session", user }];
+}
+
+function stateOfGetty({ terminal, waitsOn, seconds }: Process): Activity["kind"] {
+  if (terminal !== undefined) return "prompt";
+  if (waitsOn === "ttydcd" || waitsOn === "ttyopn") return "carrier";
+  return seconds < STARTING_SECONDS ? "starting" : "stuck";
+}
+
+/** getty becomes login, and perhaps a shell, under the same process id. Only the terminal then tells the line. */
+function byTerminal(
+  { terminal, command }: Process,
+  file: ReadonlyMap<string, LineFields>,
+  taken: ReadonlyMap<string, unknown>,
+  situation: Situation,
+): [string, Activity] | undefined {
+  if (terminal === undefined || terminal.startsWith("pts/")) return undefined;
+  const { facts } = situation;
+  const names = [terminal, "console", "constty"].filter(
+    (each) => terminalOf(each, situation) === terminal && !taken.has(each),
+  );
+  const active = names.filter((each) => isActive(each, file.get(each), facts) !== false);
+  const listed = (each: string): boolean => facts.sessions.has(each);
+  const name = active.find(listed) ?? active[0] ?? names.find(listed) ?? names[0];
+  if (name === undefined) return undefined;
+
+  const fields = file.get(name);
+  const session: Activity = { kind: "session", user: facts.sessions.get(name) };
+  const isLogin = listed(name) || /^(-|(\S*\/)?login\b)/.test(command);
+  if (active.includes(name)) return [name, isLogin || isGetty(fields) ? session : { kind: "program" }];
+  // The line was turned off or removed by hand, and init has not heard of it. A pty's line never ran anything.
+  return isLogin && (fields ? isGetty(fields) : !/^tty[p-t]/.test(name)) ? [name, session] : undefined;
+}

@@ -1,0 +1,67 @@
+import { isDeepStrictEqual } from "node:util";
+import type { LineFields } from "../format/fields";
+import type { Line } from "../format/line";
+import { toText } from "../format/text";
+import { effectOf } from "./effects";
+import { deviceExists, isActive } from "./init";
+import { activityOn, fieldsByName, pictureOf } from "./running";
+import type { Change, LineState, Situation } from "./situation";
+import { terminalOf } from "./terminals";
+
+function statesByName(lines: readonly Line[]): Map<string, LineState> {
+  const texts = new Map(lines.map((line) => [toText(line.name ?? ""), toText(line.body)]));
+  return new Map([...fieldsByName(lines)].map(([name, fields]) => [name, { text: texts.get(name) ?? "", fields }]));
+}
+
+/** Every line that init knows or will know, changed or not. A reload acts on them all. */
+export function everyLine(situation: Situation, result: readonly Line[]): Change[] {
+  const [before, after] = [statesByName(situation.lines), statesByName(result)];
+  const names = new Set([...before.keys(), ...after.keys(), ...(pictureOf(situation)?.lines.keys() ?? [])]);
+  return [...names].map((name) => ({
+    name,
+    before: before.get(name),
+    after: after.get(name),
+    givenBack: false,
+  }));
+}
+
+/** What the reload does to lines that this write leaves alone, because someone edited them and did not reload. */
+export function undeclaredChanges(lines: readonly Change[], situation: Situation): Change[] {
+  if (situation.reload === false) return [];
+  return lines.flatMap((line) => {
+    const fields = isDeepStrictEqual(line.before, line.after) ? asInitRunsIt(line, situation) : undefined;
+    return fields ? [{ ...line, before: { text: line.after?.text ?? "", fields }, undeclared: true }] : [];
+  });
+}
+
+function asInitRunsIt(line: Change, situation: Situation): LineFields | undefined {
+  const fields = line.after?.fields;
+  const activity = activityOn(line.name, situation);
+  if (!activity) return undefined;
+  const command = activity.command ?? fields?.command ?? "getty";
+  switch (effectOf(line, situation)) {
+    case "starts":
+      return fields && deviceExists(line.name, situation.facts) !== false ? { ...fields, status: "off" } : undefined;
+    case "stops":
+    case "restarts":
+      return { ...fields, command, status: "on" } as LineFields;
+    default:
+      return undefined;
+  }
+}
+
+/** The other lines that are active on the same terminal, before the write or after it. */
+export function twinsOf(
+  name: string,
+  lines: readonly Change[],
+  side: "before" | "after",
+  situation: Situation,
+): Change[] {
+  const terminal = terminalOf(name, situation);
+  return lines.filter(
+    (line) =>
+      line.name !== name &&
+      terminalOf(line.name, situation) === terminal &&
+      isActive(line.name, line[side]?.fields, situation.facts),
+  );
+}

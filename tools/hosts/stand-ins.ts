@@ -1,0 +1,56 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import type { Dialect } from "../../provider/format";
+import { put } from "./tree";
+
+/**
+ * What a node in /dev holds where its port is not simply there. `absent`: no hardware. `busy`: another program holds it.
+ * `carrier`: an open waits for a modem. `slow`: getty has no terminal for its first two seconds.
+ */
+export type Port = "absent" | "busy" | "carrier" | "slow";
+
+const UNAMES: Partial<Record<Dialect, string>> = {
+  "freebsd-legacy": "FreeBSD 6.2-RELEASE i386",
+  freebsd: "FreeBSD 14.1-RELEASE amd64",
+  netbsd: "NetBSD 10.0 amd64",
+  openbsd: "OpenBSD 7.6 amd64",
+  dragonfly: "DragonFly 6.4-RELEASE x86_64",
+};
+
+/** The file, and its content, that makes `terminal` the kernel's console. The default is the first screen. */
+export function consoleFile(dialect: Dialect, terminal?: string): [string, string] {
+  if (dialect === "netbsd") return ["var/run/kern.consdev", `kern.consdev = ${terminal ?? "ttyE0"}\n`];
+  if (dialect === "openbsd") return ["var/run/kern.consdev", `kern.consdev=${terminal ?? "ttyC0"}\n`];
+  return ["var/run/kern.console", `${terminal ?? "ttyv0"},/ttyu0,ttyv0,\n`];
+}
+
+const answer = (file: string): string => `[ -f ${file} ] && while IFS= read -r line; do echo "$line"; done <${file}`;
+
+/** Programs whose BSD forms Linux lacks. Most answer from a file under /var/run, which a test can write. */
+const programs = (ps: string, awk: string): Readonly<Record<string, string>> => ({
+  uname: `[ "$1" = -srm ] || exec /usr/bin/uname "$@"\n${answer("/var/run/uname")}`,
+  who: `${answer("/var/run/who")}\nexit 0`,
+  mount: answer("/var/run/mounts"),
+  sysctl: `[ "$1" = -n ] && shift\n${answer('"/var/run/$1"')}`,
+  ps: `[ "$1" = -axww ] || exec ${ps} "$@"\n${ps} -axww -o pid,ppid,etimes,command | ${awk} -f /usr/libexec/ps.awk`,
+  stat: `[ "$1" = -f ] || exec /usr/bin/stat "$@"\nflags=0\n[ -f /var/run/flags ] && read -r flags </var/run/flags\necho "0 0 644 $flags"`,
+  stty: [
+    'echo "$2" >>/var/run/opened',
+    'read -r port <"$2"',
+    '[ "$port" = absent ] && { echo "stty: $2: Device not configured" >&2; exit 1; }',
+    "echo 9600",
+  ].join("\n"),
+  ttyflags: [
+    'line=$(/usr/bin/grep "^$2[[:space:]]" /etc/ttys) || exit 1',
+    'echo "$line" >>/var/run/ttyflags.log',
+    '[ ! -f /var/run/ttyflags.broken ] || { echo "ttyflags: open /dev/$2: Device busy" >&2; exit 1; }',
+  ].join("\n"),
+});
+
+/** Puts the stand-ins for a BSD's programs into the tree's `bin`. They run Linux's own `ps` and `awk`. */
+export function plantStandIns(tree: string, dialect: Dialect, ps: string, awk: string): void {
+  put(tree, "var/run/uname", `${UNAMES[dialect]}\n`);
+  put(tree, ...consoleFile(dialect));
+  put(tree, "usr/libexec/ps.awk", readFileSync(join(__dirname, "ps.awk")));
+  for (const [name, body] of Object.entries(programs(ps, awk))) put(tree, `bin/${name}`, `#!/bin/sh\n${body}\n`, 0o755);
+}

@@ -1,79 +1,105 @@
 import type { Dialect } from "../format/dialects";
-import { printable } from "../format/text";
-import { count, paint } from "./output";
-import { colourDiff } from "./unified-diff";
+import type { Raw } from "../format/text";
+import { consequencesOf } from "../plan/consequences";
+import { blocks, describeFinding } from "../plan/findings";
+import type { Outcome } from "../plan/outcome";
+import { isOwed } from "../plan/record";
+import { fold, type Remark } from "../plan/report/fold";
+import { asMarkdown, fenced } from "../plan/report/markdown";
+import { remarksOnOutcome, remarksOnOwed, sentences } from "../plan/report/remarks";
+import { asText, summaryOf } from "../plan/report/text";
+import type { Situation } from "../plan/situation";
+import { paint } from "./output";
+import { unifiedDiff } from "./unified-diff";
 
-/** One host in the output of `diff --format json`. */
-export interface HostReport {
-  host: string;
-  status: "clean" | "differs" | "failed";
-  error?: string;
+/** One file in the output of `diff --format json`. */
+interface FileReport {
   file?: string;
-  dialect?: Dialect;
   diff: string;
   changes: { name: string; before: string | null; after: string | null; consequences: string[] }[];
   guards: { code: string; severity: "refusal" | "warning"; message: string }[];
   reloadOwed: boolean;
 }
 
-function remarks({ changes, guards, reloadOwed, error }: HostReport): string[] {
-  return [
-    ...changes.flatMap((change) => change.consequences),
-    ...(reloadOwed ? ["an earlier run still owes a reload, which `pulumi up --refresh` sends"] : []),
-    ...guards.map(({ severity, message }) => `${severity === "refusal" ? "REFUSED" : "warning"}: ${message}`),
-    ...(error === undefined ? [] : [`FAILED: ${error}`]),
-  ].map(printable);
+/** One host in that output: its ttys file, and its gettytab if it has classes. `status` and `error` cover both. */
+export interface HostReport extends FileReport {
+  host: string;
+  status: "clean" | "differs" | "failed";
+  error?: string;
+  dialect?: Dialect;
+  gettytab?: FileReport;
 }
 
-function summary(hosts: readonly HostReport[]): string {
-  const having = (status: HostReport["status"]): number => hosts.filter((host) => host.status === status).length;
-  return `${count(hosts.length, "host")}: ${having("differs")} to change, ${having("clean")} as declared, ${having("failed")} failed.`;
+export interface PlannedFile {
+  readonly situation: Situation;
+  readonly content: Raw;
+  readonly outcome: Outcome;
 }
 
-export function asText(hosts: readonly HostReport[]): string {
-  const sections = hosts
-    .filter((host) => host.status !== "clean")
-    .flatMap((host) => [
-      paint("bold", printable(`== ${host.host}`)),
-      ...colourDiff(host.diff === "" ? [] : host.diff.split("\n")),
-      ...remarks(host).map((remark) => paint("yellow", `* ${remark}`)),
-      "",
-    ]);
-  return [...sections, summary(hosts)].join("\n");
+/** One host, for programs and for people. */
+export interface Comparison {
+  readonly report: HostReport;
+  readonly remarks: readonly Remark[];
 }
 
-/** For a pull request. Whatever came from a host stands inside a fence that it cannot close. */
-export function asMarkdown(hosts: readonly HostReport[]): string {
-  const folded = new Map<string, string[]>();
-  for (const host of hosts.filter(({ status }) => status !== "clean")) {
-    // Without context or line numbers, which would keep hosts with the same change apart.
-    const changed = host.diff
-      .split("\n")
-      .slice(2)
-      .filter((line) => /^[-+\\]/.test(line));
-    const body = [...changed, ...remarks(host).map((remark) => `# ${remark}`)].join("\n");
-    folded.set(body, [...(folded.get(body) ?? []), host.host]);
+export function failureOf(host: string, error: string): Comparison {
+  return {
+    report: { host, status: "failed", error, diff: "", changes: [], guards: [], reloadOwed: false },
+    remarks: [{ place: host, topic: "unchecked", lines: sentences(error) }],
+  };
+}
+
+export function comparisonOf(host: string, ttys: PlannedFile, gettytab: PlannedFile | undefined): Comparison {
+  const files = gettytab ? [ttys, gettytab] : [ttys];
+  const remarks = files.flatMap(({ outcome, situation }) => [
+    ...remarksOnOutcome(host, outcome, situation),
+    ...remarksOnOwed(host, situation, "an earlier run still owes a reload, which `pulumi up --refresh` sends"),
+  ]);
+  const [error] = files.flatMap(({ outcome, situation }) => outcome.error?.at(situation.path) ?? []);
+  if (error) return { ...failureOf(host, error.message), remarks };
+
+  const differs = files.some(({ content, situation }) => content !== situation.content || isOwed(situation.owed));
+  const report: HostReport = {
+    host,
+    status: differs ? "differs" : "clean",
+    dialect: ttys.situation.dialect,
+    ...fileReport(ttys),
+    ...(gettytab && { gettytab: fileReport(gettytab) }),
+  };
+  return { report, remarks };
+}
+
+function fileReport({ situation, content, outcome }: PlannedFile): FileReport {
+  return {
+    file: situation.path,
+    diff: unifiedDiff(situation.path, situation.content, content).join("\n"),
+    changes: outcome.changes.map((change) => ({
+      name: change.name,
+      before: change.before?.text ?? null,
+      after: change.after?.text ?? null,
+      consequences: consequencesOf(change, situation, outcome.request),
+    })),
+    guards: outcome.findings.map((finding) => ({
+      code: finding.code,
+      severity: blocks(finding) ? "refusal" : "warning",
+      message: describeFinding(finding),
+    })),
+    reloadOwed: isOwed(situation.owed),
+  };
+}
+
+const COLOURS = { heading: "bold", removed: "red", added: "green", sentence: "yellow" } as const;
+
+/** `warnings` are about the inventory, and not about any host. */
+export function render(format: "text" | "markdown", hosts: readonly Comparison[], warnings: readonly string[]): string {
+  const sections = fold(hosts.flatMap(({ remarks }) => remarks));
+  const having = (status: HostReport["status"]): number =>
+    hosts.filter(({ report }) => report.status === status).length;
+  const summary = summaryOf({ differs: having("differs"), clean: having("clean"), failed: having("failed") });
+  if (format === "markdown") {
+    const warned = warnings.flatMap((warning) => ["**Warning:**", "", ...fenced("text", [warning]), ""]);
+    return ["### /etc/ttys", "", ...asMarkdown(sections), ...warned, summary].join("\n");
   }
-  const sections = [...folded].flatMap(([body, names]) => {
-    const fence = backticksFor(body, 3);
-    return [
-      `**${count(names.length, "host")}:** ${names.map(codeSpan).join(", ")}`,
-      "",
-      `${fence}diff`,
-      body,
-      fence,
-      "",
-    ];
-  });
-  return ["### /etc/ttys", "", ...sections, summary(hosts)].join("\n");
-}
-
-function backticksFor(text: string, least: number): string {
-  return "`".repeat((text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length + 1), least));
-}
-
-function codeSpan(name: string): string {
-  const ticks = backticksFor(name, 1);
-  const padding = ticks.length > 1 ? " " : "";
-  return ticks + padding + printable(name) + padding + ticks;
+  const warned = warnings.flatMap((warning) => [paint("yellow", `warning: ${warning}`), ""]);
+  return [...asText(sections, (part, line) => paint(COLOURS[part], line)), ...warned, summary].join("\n");
 }

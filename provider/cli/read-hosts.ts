@@ -19,7 +19,12 @@ const IDLE_MS = 500;
 export async function readHosts<T>(
   resolved: readonly ResolvedHost[],
   parallel: string,
-  use: (situation: Situation, request: Request) => T,
+  use: (
+    situation: Situation,
+    request: Request,
+    host: ResolvedHost,
+    readAgain: (request: Request) => Promise<Situation>,
+  ) => T | Promise<T>,
 ): Promise<Reading<T>[]> {
   if (!/^[1-9]\d*$/.test(parallel)) throw new TtysError("usage", "--parallel must be a whole number above 0.");
   const hosts = new Hosts(IDLE_MS);
@@ -27,17 +32,20 @@ export async function readHosts<T>(
   let done = 0;
   const progress = (text: string): unknown => process.stderr.isTTY && process.stderr.write(`\r\x1b[K${text}`);
 
-  const read = async ({ name, target, entries, unmanaged }: ResolvedHost): Promise<Reading<T>> => {
+  const read = async (host: ResolvedHost): Promise<Reading<T>> => {
+    const { name, target, entries, classes, unmanaged } = host;
+    const readFor = (asked: Request): Promise<Situation> => hosts.read(target, asked, PATIENCE.commandLine);
     const request: Request = {
       owner: "",
       inventory: { host: name },
       others: [],
       entries,
       unmanaged,
+      comingClasses: classes.size > 0 ? classes : undefined,
       ...requestOptions(target),
     };
     try {
-      return { name, value: use(await hosts.read(target, request, PATIENCE.commandLine), request) };
+      return { name, value: await use(await readFor(request), request, host, readFor) };
     } catch (error) {
       if (!(error instanceof TtysError)) throw error;
       const label = `${labelOf(target)}: `;

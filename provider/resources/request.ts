@@ -2,18 +2,35 @@ import { labelOf, requestOptions } from "../host/hosts";
 import type { Request } from "../plan/situation";
 import type { Spec } from "./inputs";
 
+export const FORGET_VARIABLE = "BSD_TTYS_FORGET";
+
 /** The host as its user knows it. */
 export function hostOf({ context, target }: Spec): string {
   return context.inventory?.host ?? labelOf(target);
 }
 
-export function requestOf({ target, entries, unmanaged, context, secret }: Spec, owner: string): Request {
+/** Whether the user has said that the host is gone for good. */
+export function isForgotten({ target, context }: Spec): boolean {
+  const names = process.env[FORGET_VARIABLE]?.split(/[\s,]+/) ?? [];
+  return [target.connection.host, labelOf(target), context.inventory?.host].some(
+    (name) => name && names.includes(name),
+  );
+}
+
+export function requestOf({ target, entries, classes, unmanaged, context, secret }: Spec, owner: string): Request {
   const { stack, inventory, others, goingOff, requiredWords } = context;
   const fromProgram = { stack, inventory, others, goingOff, requiredWords };
-  return { owner, ...fromProgram, entries, unmanaged, secret, ...requestOptions(target) };
+  return { owner, ...fromProgram, entries, classes, unmanaged, secret, ...requestOptions(target) };
 }
 
 /** Asks for nothing, and so gives back every line that the owner still holds. */
-export function releaseOf({ target, context }: Spec, owner: string): Request {
-  return { owner, stack: context.stack, entries: new Map(), ...requestOptions(target) };
+export function releaseOf({ target, classes, context, secret }: Spec, owner: string): Request {
+  return {
+    owner,
+    stack: context.stack,
+    entries: new Map(),
+    classes: classes && new Map(),
+    secret,
+    ...requestOptions(target),
+  };
 }

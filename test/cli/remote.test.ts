@@ -30,7 +30,7 @@ test("diff shows changes, consequences and guards, and touches nothing", async (
   const text = await diff(file);
   expect(text.status).toBe(1);
   expect(text.stdout).toMatch(
-    /^== a\n--- .*\n-ttyv8\t[^\n]*off secure\n\+ttyv8\t[^\n]*on secure\n.*\* xdm starts on ttyv8\n\* REFUSED: \[missing-program\]/s,
+    /^REFUSED on 1 host: a\n- ttyv8\t.*off secure\n\+ ttyv8\t.*on secure\n {2}xdm starts on ttyv8\n {2}\[missing-program\]/,
   );
   expect(text.stdout).toContain("2 hosts: 1 to change, 1 as declared, 0 failed.");
   expect(JSON.parse((await diff(file, "--format", "json")).stdout).hosts).toMatchObject([
@@ -71,18 +71,18 @@ test("Markdown folds identical changes, and a host's text cannot leave its fence
   expect((await diff(file, "--format", "markdown")).stdout.split("\n")).toEqual([
     "### /etc/ttys",
     "",
-    "**2 hosts:** `a`, `b`",
+    "**Changes on 2 hosts:** `a`, `b`",
     "",
     "`````diff",
-    "-a c vt off # ```` <img src=x> @all \\x1b[31m\\x0d````",
-    "+a c xterm off # ```` <img src=x> @all \\x1b[31m\\x0d````",
+    "- a c vt off # ```` <img src=x> @all \\x1b[31m\\x0d````",
+    "+ a c xterm off # ```` <img src=x> @all \\x1b[31m\\x0d````",
     "`````",
     "",
-    "**1 host:** `` c`<b> ``",
+    "**Changes on 1 host:** `` c`<b> ``",
     "",
     "```diff",
-    "-a c vt off",
-    "+a c xterm off",
+    "- a c vt off",
+    "+ a c xterm off",
     "```",
     "",
     "3 hosts: 3 to change, 0 as declared, 0 failed.",
@@ -102,7 +102,7 @@ test("a host that fails is named, and the others are still compared and imported
   const compared = await diff(file);
   expect(compared.status).toBe(2);
   expect(compared.stdout).toMatch(
-    /== dead\n\* FAILED: cannot connect.*== good\n---.*== bsd\n\* FAILED: .*tty00: OpenBSD has no `onifexists`/s,
+    /: bsd\n {2}tty00: OpenBSD has no `onifexists`.*Could not check 1 host: dead\n {2}cannot connect.*: good\n- console/s,
   );
 
   const imported = await cli(["import", "--inventory", file]);
@@ -149,6 +149,6 @@ needing("openssh")("on a terminal", () => {
       env,
     });
     expect(stdout).toContain("Read 1 of 1 hosts");
-    expect(stdout).toContain("\x1b[32m+ttyv3");
+    expect(stdout).toContain("\x1b[32m+ ttyv3");
   });
 });

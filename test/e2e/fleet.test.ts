@@ -60,7 +60,10 @@ needing(
     expect([added(previewed), added(compared.stdout), compared.status]).toEqual([written, written, 1]);
 
     editByHand(hosts.web2, /^(ttyv3.*)onifexists/m, "$1off");
-    expect(await diff()).toMatchObject({ status: 1, stdout: expect.stringMatching(/^== web2\n.*\n-ttyv3[^\n]*off/s) });
+    expect(await diff()).toMatchObject({
+      status: 1,
+      stdout: expect.stringMatching(/^Changes on 1 host.*: web2\n- ttyv3.*off/),
+    });
     const declared = inventory();
     await run("import", "--inventory", "fleet.yaml", "--write");
     expect(changedLines(declared, inventory())).toEqual(["      ttyv3: { status: off }"]);
@@ -175,7 +178,7 @@ needing("engine")("a fleet", () => {
     gone.server.close();
 
     expect(await project.write("inventory.yaml", declare({ ttyv1: { comment: "still managed" } })).up()).toContain(
-      "were not refreshed",
+      "not refreshed, so any drift there stays: gone",
     );
     expect(alive.read()).toContain("still managed");
     await project.destroy({ BSD_TTYS_FORGET: "gone" });

@@ -1,6 +1,6 @@
 import { rmSync } from "node:fs";
 import { describe, expect, test, vi } from "vitest";
-import { UNKNOWN } from "../../provider/resources/inputs";
+import { UNKNOWN } from "../../provider/resources/internals/wire";
 import { Lifecycle } from "../../provider/resources/plugin/lifecycle";
 import { freePort } from "../../tools/hosts/openssh";
 import { client, connecting, editByHand, failure, hups, sandbox, stateFolder, watch } from "../support/hosts";
@@ -17,6 +17,7 @@ describe("check", () => {
   test.each([
     [{ comment: "a\nb" }, "`comment` must not contain a newline."],
     [{ name: "tty 0" }, "`name` must not contain a blank."],
+    [{ name: "ttyv*" }, "`name` is a pattern, and a TtysEntry is one line. Make it a key of `entries` in a TtysFile."],
     [{ name: undefined }, "`name` is required."],
     [{ status: "enabled" }, "`status` must be one of on, off, onifconsole, onifexists."],
     [{ secure: "false" }, "`secure` must be true or false."],
@@ -113,15 +114,21 @@ describe("on a host", () => {
     expect(host.read()).toBe(applied);
   });
 
-  test("unreachable is never gone, and a missing file is an error", async () => {
-    const { host, id, outs } = await created();
+  test("unreachable is never gone, and a missing file fails this run and no later one", async () => {
+    const { host, id, outs, inputs } = await created();
     const warn = vi.spyOn(console, "error").mockImplementation(() => {});
     const away = { ...outs, connection: { ...outs.connection, port: await freePort(), dialErrorLimit: 1 } };
     expect(await provider().read(id, away)).toEqual({ id, props: away });
-    expect(warn).toHaveBeenCalledWith(expect.stringMatching(/cannot connect.*were not refreshed/));
+    expect(warn).toHaveBeenCalledWith(expect.stringMatching(/not refreshed.*cannot connect/s));
     await expect(provider().delete(id, away)).rejects.toThrow("BSD_TTYS_FORGET=127.0.0.1");
     rmSync(host.file);
-    await expect(provider().read(id, outs)).rejects.toThrow("does not exist");
+    const thisRun = provider();
+    const { props } = await thisRun.read(id, outs);
+    expect(warn).toHaveBeenLastCalledWith(expect.stringContaining("does not exist"));
+    expect(JSON.parse(props.__saved).refreshFailed).toBe(true);
+    expect((await thisRun.diff(id, props, inputs)).changes).toBe(false);
+    expect((await provider().diff(id, props, inputs)).changes).toBe(true);
+    expect((await provider().update(id, props, inputs)).outs).toEqual(outs);
   });
 
   test("the record's loss is harmless", async () => {
@@ -160,10 +167,10 @@ describe("on a host", () => {
 
   test("state from a newer release is refused by every operation", async () => {
     const { id, outs, inputs } = await created();
-    const newer = { ...outs, __saved: '{"version":2}' };
+    const newer = { ...outs, __saved: '{"version":3}' };
     for (const operation of ["diff", "read", "update", "delete"]) {
       await expect(provider()[operation](id, newer, inputs)).rejects.toThrow(
-        /state has format 2.*Upgrade pulumi-bsd-ttys/,
+        /state has format 3.*Upgrade pulumi-bsd-ttys/,
       );
     }
   });

@@ -48,8 +48,6 @@ async function main(): Promise<void> {
           [...hosts].map(([scene, host]) => [scene.name, { ...reach(host), ttys: scene.declared }]),
         ),
       });
-    heading("The inventory, without the addresses of its stand-in hosts");
-    console.log(inventory(() => ({})).trimEnd());
 
     await project
       .write(
@@ -57,7 +55,9 @@ async function main(): Promise<void> {
         inventory((host) => host.target),
       )
       .init({}, "demo");
-    await pulumi("preview", "--diff");
+    await pulumi("preview");
+    heading("The inventory behind that preview, without the addresses of its stand-in hosts");
+    console.log(inventory(() => ({})).trimEnd());
     await pulumi("up", "--yes", "--skip-preview");
 
     for (const [scene, host] of hosts) {

@@ -1,20 +1,20 @@
 import { randomUUID } from "node:crypto";
 import type { dynamic } from "@pulumi/pulumi";
 import { TtysError } from "../../format/errors";
-import { type Hosts, labelOf } from "../../host/hosts";
+import type { Hosts } from "../../host/hosts";
 import type { Result } from "../../host/result";
 import { describeFinding } from "../../plan/findings";
 import { planForReview } from "../../plan/planner";
 import { isOwed } from "../../plan/record";
 import type { Request, Situation } from "../../plan/situation";
-import { PATIENCE } from "../../ssh/dial";
-import { AUTH_FAILED, Unreachable } from "../../ssh/errors";
+import { AUTH_FAILED } from "../../ssh/errors";
+import { asksSomethingElse, differs, replacedInputs } from "../compare";
 import { checkInputs, type Kind, type Properties, type Spec, specOf } from "../inputs";
-import { hostOf, releaseOf, requestOf } from "../request";
-import { asksSomethingElse, differs, replacedInputs } from "./compare";
-import { inputsIn, observedInputs, observedOutputs, type Saved, savedIn, withInputs } from "./state";
+import { partialFailure, withoutStack } from "../internals/plugin";
+import { FORGET_VARIABLE, hostOf, isForgotten, releaseOf, requestOf } from "../request";
+import { inputsIn, keepingRemovals, observedInputs, observedOutputs, type Saved, savedIn, withInputs } from "../state";
+import { Refresh } from "./refresh";
 
-const FORGET_VARIABLE = "BSD_TTYS_FORGET";
 const STALE_CREDENTIALS =
   "This step used the connection that is stored in state. If the credentials have changed since, store the new ones with: pulumi up --refresh=false";
 
@@ -28,26 +28,28 @@ function warnOnce(message: string): void {
   said.add(message);
 }
 
-/** The dynamic provider of both resources. */
+/** The dynamic provider of every kind of resource. */
 export class Lifecycle implements dynamic.ResourceProvider<Properties, Properties> {
-  /** So that a refresh waits for a dead host once, and not once for every few of its lines. */
-  private readonly unreachable = new Set<string>();
-
   constructor(
     private readonly kind: Kind,
     private readonly hosts: Hosts,
+    private readonly refresh: Refresh = new Refresh(hosts),
   ) {}
 
-  async check(_olds: Properties, news: Properties): Promise<dynamic.CheckResult<Properties>> {
-    return { inputs: news, failures: checkInputs(this.kind, news) };
+  async check(olds: Properties, news: Properties): Promise<dynamic.CheckResult<Properties>> {
+    const inputs = keepingRemovals(olds, news);
+    return { inputs, failures: checkInputs(this.kind, inputs) };
   }
 
-  diff(_id: string, outputs: Properties, news: Properties): Promise<dynamic.DiffResult> {
+  diff(id: string, outputs: Properties, news: Properties): Promise<dynamic.DiffResult> {
     return withoutStack("diff", async () => {
       const olds = inputsIn(outputs);
       const replaces = replacedInputs(olds, news);
+      const { stale, refreshFailed } = savedIn(outputs);
+      // An update clears the mark of an earlier run's refresh, so that it does not fail this run too.
+      const hasOldMark = refreshFailed === true && !this.refresh.hasFailed(id);
       return {
-        changes: savedIn(outputs).stale === true || differs(this.kind, olds, news),
+        changes: stale === true || hasOldMark || differs(this.kind, olds, news),
         replaces,
         deleteBeforeReplace: false,
       };
@@ -60,7 +62,7 @@ export class Lifecycle implements dynamic.ResourceProvider<Properties, Propertie
   }
 
   async update(id: string, outputs: Properties, news: Properties): Promise<dynamic.UpdateResult<Properties>> {
-    const saved = savedIn(outputs);
+    const saved = this.refresh.hasFailed(id) ? savedIn(outputs) : checked(savedIn(outputs));
     const settled = !saved.stale && !asksSomethingElse(this.kind, inputsIn(outputs), news);
     return { outs: settled ? withInputs(this.kind, outputs, news, saved) : await this.converge(id, news, saved) };
   }
@@ -69,27 +71,10 @@ export class Lifecycle implements dynamic.ResourceProvider<Properties, Propertie
     return withoutStack("refresh", async () => {
       const [inputs, saved] = [inputsIn(outputs), savedIn(outputs)];
       const spec = specOf(this.kind, inputs);
-      const request = { ...requestOf(spec, id), saved: saved.ledger, requiredWords: undefined };
-      const situation = isForgotten(spec) ? undefined : await this.readIfReachable(spec, request);
-      if (!situation) return { id, props: outputs };
-
-      const [outcome] = planForReview(situation, [request]).outcomes;
-      if (!outcome || outcome.error?.code === "duplicate-name") throw outcome?.error?.at(placeOf(spec, situation));
-      const lines = outcome.before;
-      // A missing line stays in state, as drift: only the state and the record know how to put it back or give it back.
-      const stale =
-        outcome.error !== undefined ||
-        outcome.changes.length > 0 ||
-        isOwed(situation.owed) ||
-        saved.unappliedFlags !== undefined;
-      const recorded = situation.ledger.claims.filter((claim) => claim.owner === id);
-      const claims = saved.ledger.claims.map((claim) => recorded.find(({ name }) => name === claim.name) ?? claim);
-      const refreshed = { ...saved, ledger: { ...saved.ledger, claims }, stale: stale || undefined };
-      return {
-        id,
-        props: withInputs(this.kind, observedOutputs(this.kind, spec, situation, lines), inputs, refreshed),
-        inputs: observedInputs(this.kind, spec, inputs, lines),
-      };
+      const found = isForgotten(spec) || (await this.refresh.check(id, spec, () => this.observe(id, outputs, spec)));
+      if (typeof found === "object") return found;
+      const refreshFailed = found === "failed" || undefined;
+      return { id, props: withInputs(this.kind, outputs, inputs, { ...saved, refreshFailed }) };
     });
   }
 
@@ -137,14 +122,7 @@ export class Lifecycle implements dynamic.ResourceProvider<Properties, Propertie
       unappliedFlags: unappliedFlags && [...unappliedFlags],
     });
     if (!unfinished) return outputs;
-
-    // An error in this shape makes Pulumi store the resource, so that `up` finishes it and `destroy` gives it back.
-    const { message } = unfinished.at(hostOf(spec));
-    throw Object.assign(new Error(message), {
-      id,
-      properties: { ...outputs, __provider: inputs.__provider },
-      reasons: [message],
-    });
+    throw partialFailure(unfinished.at(hostOf(spec)).message, id, inputs, outputs);
   }
 
   private async apply(spec: Spec, request: Request): Promise<Result> {
@@ -155,42 +133,37 @@ export class Lifecycle implements dynamic.ResourceProvider<Properties, Propertie
     return result;
   }
 
-  /** A refresh that fails stops the whole run, so one dead host would hold up all the others. */
-  private async readIfReachable(spec: Spec, request: Request): Promise<Situation | undefined> {
-    const route = JSON.stringify(spec.target.connection);
-    if (this.unreachable.has(route)) return undefined;
-    try {
-      return await this.hosts.read(spec.target, request, PATIENCE.refresh);
-    } catch (error) {
-      if (error instanceof TtysError && error.code === AUTH_FAILED)
-        throw new TtysError(error.code, `${error.message} ${STALE_CREDENTIALS}`);
-      if (!(error instanceof Unreachable)) throw error;
-      this.unreachable.add(route);
-      warnOnce(`${error.message} Its lines were not refreshed, and stay in state as they were.`);
-      return undefined;
-    }
+  private async observe(id: string, outputs: Properties, spec: Spec): Promise<dynamic.ReadResult<Properties>> {
+    const [inputs, saved] = [inputsIn(outputs), savedIn(outputs)];
+    const request = { ...requestOf(spec, id), saved: saved.ledger, requiredWords: undefined };
+    const situation = await this.refresh.read(spec, request).catch((error: unknown) => {
+      const isRefused = error instanceof TtysError && error.code === AUTH_FAILED;
+      throw isRefused ? new TtysError(error.code, `${error.message} ${STALE_CREDENTIALS}`) : error;
+    });
+    const [outcome] = planForReview(situation, [request]).outcomes;
+    if (!outcome || outcome.error?.code === "duplicate-name") throw outcome?.error?.at(situation.path);
+    const lines = outcome.before;
+    // A missing line stays in state, as drift: only the state and the record know how to put it back or give it back.
+    const stale =
+      outcome.error !== undefined ||
+      outcome.changes.length > 0 ||
+      isOwed(situation.owed) ||
+      saved.unappliedFlags !== undefined;
+    const recorded = situation.ledger.claims.filter((claim) => claim.owner === id);
+    const claims = saved.ledger.claims.map((claim) => recorded.find(({ name }) => name === claim.name) ?? claim);
+    const refreshed = { ...checked(saved), ledger: { ...saved.ledger, claims }, stale: stale || undefined };
+    return {
+      id,
+      props: withInputs(this.kind, observedOutputs(this.kind, spec, situation, lines), inputs, refreshed),
+      inputs: observedInputs(this.kind, spec, inputs, lines),
+    };
   }
 }
+
+const checked = (saved: Saved): Saved => ({ ...saved, refreshFailed: undefined });
 
 const placeOf = (spec: Spec, situation: Situation): string => `${hostOf(spec)}: ${situation.path}`;
 
 function mayBeGone(error: unknown): error is TtysError {
-  return error instanceof TtysError && /^(unreachable|auth-failed|host-key-|no-file)/.test(error.code);
-}
-
-function isForgotten({ target, context }: Spec): boolean {
-  const names = process.env[FORGET_VARIABLE]?.split(/[\s,]+/) ?? [];
-  return [target.connection.host, labelOf(target), context.inventory?.host].some(
-    (name) => name && names.includes(name),
-  );
-}
-
-/** The SDK prints `${error}: ${error.stack}` for these operations, and then the message as well. */
-async function withoutStack<T>(operation: string, action: () => Promise<T>): Promise<T> {
-  try {
-    return await action();
-  } catch (error) {
-    if (!(error instanceof TtysError)) throw error;
-    throw Object.assign(error, { toString: () => "bsd-ttys", stack: `${operation} failed` });
-  }
+  return error instanceof TtysError && /^(unreachable|auth-failed|host-key-|proxy-refused|no-file)/.test(error.code);
 }

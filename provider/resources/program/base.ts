@@ -3,10 +3,12 @@ import * as pulumi from "@pulumi/pulumi";
 import { type Connection, CREDENTIALS, type Hop } from "../../declaration/connection";
 import type { Target } from "../../declaration/declaration";
 import type { Dialect } from "../../format/dialects";
-import { type Context, DERIVED_OUTPUTS, type Kind, type Properties } from "../inputs";
+import { isPattern } from "../../format/patterns";
+import { CLASS_NAMES, type Context, DERIVED_OUTPUTS, type Kind, type Properties } from "../inputs";
+import { StubbedResource } from "../internals/stub";
 import { known } from "./known";
-import { isPlain, Program } from "./program";
-import { StubbedResource } from "./stub";
+import { isPlain } from "./neighbours";
+import { CONFIG_NAMESPACE, Program, stackName } from "./program";
 
 /** `T`, with every field open to a promise or an Output. */
 export type Inputs<T> = { [Key in keyof T]: pulumi.Input<T[Key]> };
@@ -26,9 +28,7 @@ export interface TargetArgs extends Inputs<Omit<Target, "connection">> {
 /** How a fleet tells a resource where it came from. It is not an input that users write. */
 export const FLEET_CONTEXT: unique symbol = Symbol("fleet context");
 
-const CONFIG_NAMESPACE = "bsd-ttys";
-
-/** What `TtysEntry` and `TtysFile` have in common. */
+/** What `TtysEntry`, `TtysFile` and `GettyClass` have in common. */
 export abstract class TtysResource extends StubbedResource {
   /** The dialect in which the file was read. */
   declare readonly dialect: pulumi.Output<Dialect>;
@@ -50,7 +50,7 @@ export abstract class TtysResource extends StubbedResource {
     // The engine cannot pass `import` to a dynamic provider, so it travels as an input.
     const { import: importId, ...options } = opts;
     const program = Program.current();
-    const { clash, others } = program.declare(name, { ...args }, plainLineNames(kind, declared));
+    const { clash, others, prerequisites, made } = program.neighbours.declare(kind, name, { ...args });
     const mustMatch = importId === undefined ? undefined : true;
     const context = (more: Partial<Context>): string =>
       JSON.stringify({ stack: stackName(), ...fromFleet, clash, mustMatch, ...more });
@@ -58,8 +58,14 @@ export abstract class TtysResource extends StubbedResource {
     const inputs = {
       ...declared,
       connection: withCredentials(connection),
-      // A turn later, the rest of the program has made its resources too.
-      __context: kind === "file" ? nextTurn().then(() => context({ others: others() })) : context({}),
+      __context: context({}),
+      ...(kind === "file" && {
+        entries: withPatternsSealed(declared.entries),
+        // A turn later, the rest of the program has made its resources too.
+        __context: Promise.all([nextTurn().then(others), patternOrder(declared.entries)]).then(([spared, patterns]) =>
+          context({ others: spared, patterns }),
+        ),
+      }),
       ...secrecyMarkers(kind, declared),
     };
     const props = {
@@ -67,38 +73,31 @@ export abstract class TtysResource extends StubbedResource {
       ...inputs,
     };
     super(
-      kind === "entry" ? "TtysEntry" : "TtysFile",
+      CLASS_NAMES[kind],
       `require("pulumi-bsd-ttys/provider").v1.${kind}`,
       name,
       props,
-      options,
+      prerequisites.length > 0 ? pulumi.mergeOptions(options, { dependsOn: prerequisites }) : options,
     );
-
-    if (pulumi.runtime.isDryRun() && new pulumi.Config(CONFIG_NAMESPACE).getBoolean("livePreview") !== false) {
-      const id = known(this.id).then(
-        (found) => found?.value,
-        () => undefined,
-      );
-      program.ids.push(id);
-      // Loaded only now, so that an update does not pay for ssh2 in the program too.
-      void import("./preview.js").then(({ preview }) => preview({ kind, name, resource: this, id, inputs, program }));
-    }
+    made(this);
+    program.add({ kind, name, resource: this, options });
   }
 }
 
-function stackName(): string {
-  const stack = `${pulumi.getProject()}/${pulumi.getStack()}`;
-  try {
-    return `${pulumi.getOrganization()}/${stack}`;
-  } catch {
-    // There is no organization under mocks.
-    return stack;
-  }
+/** Undefined where there is no order to keep. */
+async function patternOrder(entries: unknown): Promise<string[] | undefined> {
+  // A failed input is reported through the input itself.
+  const map = isPlain(entries) ? entries : (await known(entries).catch(() => undefined))?.value;
+  const patterns = isPlain(map) ? Object.keys(map).filter(isPattern) : [];
+  return patterns.length > 1 ? patterns : undefined;
 }
 
-function plainLineNames(kind: Kind, { name, entries }: Properties): string[] {
-  if (kind === "entry") return typeof name === "string" ? [name] : [];
-  return isPlain(entries) ? Object.keys(entries) : [];
+/**
+ * The engine keeps a secret field secret by its key, and a pattern's lines come back under other keys.
+ * As one Output, the whole map is a secret if any part is.
+ */
+function withPatternsSealed(entries: unknown): unknown {
+  return isPlain(entries) && !Object.keys(entries).some(isPattern) ? entries : pulumi.output(entries);
 }
 
 /** Adds the credentials in stack config, and makes the whole a secret if it holds any, however they were passed. */

@@ -1,19 +1,15 @@
 import * as pulumi from "@pulumi/pulumi";
-import type { Declaration } from "../../declaration/declaration";
-import { DIALECTS, TRAITS } from "../../format/dialects";
 import { TtysError } from "../../format/errors";
-import { canSay } from "../../format/fields";
 import { checkInventory, type Fleet, readInventory, selectHosts } from "../../inventory/load";
-import { type ResolvedHost, wordsUsedBy } from "../../inventory/resolve";
+import { overriddenValues } from "../../inventory/overridden";
 import type { Inventory } from "../../inventory/schema";
 import { intoWaves } from "../../inventory/waves";
-import { FLEET_CONTEXT, type TtysResource } from "./base";
-import { hideCallStack } from "./call-stack";
-import { TtysEntry } from "./entry";
-import { TtysFile } from "./file";
+import { hideCallStack } from "../internals/call-stack";
+import { say } from "../internals/run";
+import { StubbedResource } from "../internals/stub";
+import type { TtysResource } from "./base";
+import { resourcesFor } from "./fleet-host";
 import { known } from "./known";
-import { STAGES, type Stage, stageOf } from "./login-order";
-import { StubbedResource } from "./stub";
 
 /** The inputs of a `TtysFleet`. They decide which resources there are, so they must be known during a preview. */
 export interface TtysFleetArgs {
@@ -36,7 +32,10 @@ class Wave extends StubbedResource {
   }
 }
 
-/** The lines of many hosts, from an inventory. It makes a `TtysEntry` for each line or a `TtysFile` for each host. */
+/**
+ * The lines of many hosts, from an inventory. It makes a `TtysEntry` for each line or a `TtysFile` for each host,
+ * and a `GettyClass` for each class.
+ */
 export class TtysFleet extends pulumi.ComponentResource {
   /** The inventory's names for the hosts that this fleet manages. */
   readonly hosts: pulumi.Output<string[]>;
@@ -53,6 +52,7 @@ export class TtysFleet extends pulumi.ComponentResource {
     const build = ({ inventory, groups }: { inventory: unknown; groups?: string[] }): string[] => {
       const fleet = load(inventory);
       const hosts = withoutStack(() => selectHosts(fleet, groups));
+      if (pulumi.runtime.isDryRun()) for (const warning of overriddenValues(fleet, hosts)) void say("warn", warning);
       let previous: TtysResource[] = [];
       let gate: Wave[] = [];
       for (const [index, wave] of intoWaves(hosts, fleet.inventory.rollout?.waves ?? []).entries()) {
@@ -102,50 +102,4 @@ function withoutStack<T>(action: () => T): T {
   } catch (error) {
     throw error instanceof TtysError ? new pulumi.RunError(error.message) : error;
   }
-}
-
-/** Names come from the host's key and never its position, so that one host's coming or going moves no other. */
-function resourcesFor(
-  fleet: string,
-  host: ResolvedHost,
-  inventory: Inventory,
-  opts: pulumi.CustomResourceOptions,
-): TtysResource[] {
-  const nameOf = (...parts: string[]): string =>
-    [fleet, ...parts.map((part) => part.replace(/[%/:]/g, encodeURIComponent))].join("/");
-  const context = { inventory: { fleet, host: host.name } };
-  const file = (entries: ResolvedHost["entries"], options: pulumi.CustomResourceOptions): TtysFile => {
-    const args = {
-      ...host.target,
-      entries: Object.fromEntries(entries),
-      unmanaged: host.unmanaged,
-      [FLEET_CONTEXT]: context,
-    };
-    return new TtysFile(nameOf(host.name), args, options);
-  };
-  const sweeps = (host.unmanaged ?? "keep") !== "keep";
-  if (inventory.resources === "per-host") return host.entries.size > 0 || sweeps ? [file(host.entries, opts)] : [];
-
-  const requiredWords = unportableWords(host);
-  const inStage = (stage: Stage | undefined): [string, Declaration][] =>
-    [...host.entries].filter(([, declared]) => stageOf(declared) === stage);
-  const off = inStage("goes-off").map(([line]) => line);
-  const entriesOf = (stage: Stage | undefined, dependsOn: TtysEntry[]): TtysEntry[] => {
-    const goingOff = stage && stage !== "goes-off" && off.length > 0 ? off : undefined;
-    const target = { ...host.target, [FLEET_CONTEXT]: { ...context, requiredWords, goingOff } };
-    const options = pulumi.mergeOptions(opts, { dependsOn });
-    return inStage(stage).map(
-      ([line, declared]) => new TtysEntry(nameOf(host.name, line), { ...target, name: line, ...declared }, options),
-    );
-  };
-  const lines: TtysEntry[] = [];
-  for (const stage of STAGES) lines.push(...entriesOf(stage, [...lines]));
-  lines.push(...entriesOf(undefined, []));
-  return sweeps ? [...lines, file(new Map(), pulumi.mergeOptions(opts, { dependsOn: lines }))] : lines;
-}
-
-/** Each line checks the words of all its host's lines, so that none is written to a host that will refuse another. */
-function unportableWords(host: ResolvedHost): Record<string, string> | undefined {
-  const unportable = wordsUsedBy(host).filter(({ word }) => DIALECTS.some((dialect) => !canSay(TRAITS[dialect], word)));
-  return unportable.length > 0 ? Object.fromEntries(unportable.map(({ word, line }) => [word, line])) : undefined;
 }

@@ -1,55 +1,119 @@
 import * as pulumi from "@pulumi/pulumi";
-import { DEFAULT_PATH } from "../../declaration/declaration";
-import type { Context, Properties } from "../inputs";
+import { messageOf } from "../../format/errors";
+import { byName } from "../../plan/order";
+import { contextOf, type Kind } from "../inputs";
+import { registered } from "../internals/engine";
+import {
+  currentRun,
+  failAtEnd,
+  hasEngine,
+  IGNORE_CHANGES_FAULT,
+  say,
+  stackUrn,
+  whenProgramEnds,
+} from "../internals/run";
+import type { Member } from "../preview/steps";
+import { savedIn } from "../state";
+import { known } from "./known";
+import { Neighbours } from "./neighbours";
 
-/** What the resources of one run of a program know of each other. */
+export const CONFIG_NAMESPACE = "bsd-ttys";
+
+interface Made {
+  readonly kind: Kind;
+  readonly name: string;
+  readonly resource: pulumi.CustomResource;
+  readonly options: pulumi.CustomResourceOptions;
+}
+
+/** One run of a program, and what is said at the end of it. */
 export class Program {
   private static readonly runs = new WeakMap<object, Program>();
-  /** Settles, for each resource, with its id, or with undefined where it has none yet. */
-  readonly ids: Promise<string | undefined>[] = [];
-  private readonly files = new Map<string, Map<string, { resource: string }>>();
-  private readonly identities = new Map<unknown, number>();
+  readonly neighbours: Neighbours = new Neighbours();
+  /** A resource that the engine has not answered for has no URN. */
+  private readonly members: (Omit<Member, "urn"> & { urn?: string })[] = [];
+  private readonly failedHosts = new Set<string>();
+  private readonly mode: "preview" | "update" | undefined;
+  private hasWarnedOfSdk = false;
 
-  /** The Automation API runs a program many times in one process, each time with a new monitor. */
   static current(): Program {
-    const run = pulumi.runtime.getMonitor() ?? Program;
+    const run = currentRun() ?? Program;
     const program = Program.runs.get(run) ?? new Program();
     Program.runs.set(run, program);
     return program;
   }
 
-  /**
-   * Notes the lines that a resource declares. Only what is plain at this moment counts: waiting for outputs could
-   * mean waiting for one of these very resources.
-   */
-  declare(
-    resource: string,
-    args: Properties,
-    lines: readonly string[],
-  ): { clash: Context["clash"]; others: () => string[] } {
-    const key = this.fileKey(args);
-    const declared = this.files.get(key) ?? new Map<string, { resource: string }>();
-    this.files.set(key, declared);
-    const self = { resource };
-    let clash: Context["clash"];
-    for (const line of lines) {
-      const earlier = declared.get(line);
-      if (earlier) clash ??= { line, resource: earlier.resource };
-      else declared.set(line, self);
+  private constructor() {
+    if (!hasEngine()) return;
+    const isLive = new pulumi.Config(CONFIG_NAMESPACE).getBoolean("livePreview") !== false;
+    // The first question to the engine adds its built-in provider to the stack. If only previews asked, `up --plan`
+    // would miss that step and fail.
+    if (isLive) stackUrn()?.apply((urn) => void registered(urn).catch(() => {}));
+    if (!pulumi.runtime.isDryRun()) {
+      this.mode = "update";
+      whenProgramEnds(() => this.failForRefresh());
+    } else if (isLive) {
+      this.mode = "preview";
+      whenProgramEnds(() => this.preview());
     }
-    return { clash, others: () => [...declared].flatMap(([line, owner]) => (owner === self ? [] : [line])).sort() };
   }
 
-  private fileKey({ connection, root, path }: Properties): string {
-    const address = (hop: unknown): unknown[] =>
-      isPlain(hop) ? [hop.host, hop.port ?? 22, ...address(hop.proxy)] : [hop];
-    const parts = [...address(connection), root ?? "/", path ?? DEFAULT_PATH];
-    for (const part of parts) if (!this.identities.has(part)) this.identities.set(part, this.identities.size);
-    return parts.map((part) => this.identities.get(part)).join();
+  add({ kind, name, resource, options }: Made): void {
+    if (IGNORE_CHANGES_FAULT && options.ignoreChanges?.length && !this.hasWarnedOfSdk) {
+      this.hasWarnedOfSdk = true;
+      void say("warn", IGNORE_CHANGES_FAULT);
+    }
+    // The errors of a resource that fails are the engine's to report.
+    if (this.mode === "update") this.watchForFailedRefresh(resource).catch(() => {});
+    if (this.mode !== "preview") return;
+    const member: (typeof this.members)[number] = { kind, name, deleteBeforeReplace: options.deleteBeforeReplace };
+    this.members.push(member);
+    known(resource.urn).then(
+      (urn) => Object.assign(member, { urn: urn?.value }),
+      () => {},
+    );
+  }
+
+  /** It never fails the preview. */
+  private async preview(): Promise<void> {
+    const members = this.members.filter((member): member is Member => Boolean(member.urn));
+    // The program was cut short, and what it did not reach would look as if it had been removed.
+    if (members.length < this.members.length) return;
+    try {
+      // Loaded only now, so that an update does not pay for ssh2 in the program too.
+      const { preview } = await import("../preview/preview.js");
+      await preview(members, stackName());
+    } catch (error) {
+      await say("warn", `The changes to lines cannot be shown in this preview: ${messageOf(error)}`);
+    }
+  }
+
+  private async watchForFailedRefresh(resource: pulumi.CustomResource): Promise<void> {
+    const outputs = resource as unknown as {
+      __saved: pulumi.Output<string>;
+      connection: pulumi.Output<{ host: string }>;
+    };
+    const __saved = (await known(outputs.__saved))?.value;
+    if (typeof __saved !== "string") return;
+    const { refreshFailed, inputs } = savedIn({ __saved });
+    if (!refreshFailed) return;
+    const connection = (await known(outputs.connection))?.value;
+    this.failedHosts.add(contextOf(inputs).inventory?.host ?? connection?.host ?? "a host");
+  }
+
+  private async failForRefresh(): Promise<void> {
+    if (this.failedHosts.size === 0) return;
+    const hosts = [...this.failedHosts].sort(byName).join(", ");
+    await failAtEnd(`the refresh failed for ${hosts}, so this run fails too. No other host was held up by it.`);
   }
 }
 
-/** An object whose keys can be read now: neither an Output nor a promise. */
-export function isPlain(value: unknown): value is Properties {
-  return typeof value === "object" && value !== null && !pulumi.Output.isInstance(value) && !(value instanceof Promise);
+export function stackName(): string {
+  const stack = `${pulumi.getProject()}/${pulumi.getStack()}`;
+  try {
+    return `${pulumi.getOrganization()}/${stack}`;
+  } catch {
+    // There is no organization under mocks.
+    return stack;
+  }
 }

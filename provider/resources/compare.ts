@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Connection } from "../../declaration/connection";
-import { contextOf, DERIVED_OUTPUTS, declaredInputs, type Kind, type Properties, UNKNOWN } from "../inputs";
+import type { Connection } from "../declaration/connection";
+import { contextOf, DERIVED_OUTPUTS, declaredInputs, type Kind, type Properties, patternsOf } from "./inputs";
+import { UNKNOWN } from "./internals/wire";
 
 /** Inputs that govern how a change is made, and are no change themselves. */
 const MANNER = ["connection", "reload", "allow", "restart", "verify"];
@@ -20,9 +21,11 @@ export function replacedInputs(olds: Properties, news: Properties): string[] {
 export function asksSomethingElse(kind: Kind, olds: Properties, news: Properties): boolean {
   const asked = (inputs: Properties): unknown => {
     const declared = declaredInputs(kind, inputs);
-    // What the rest of the program declares decides which lines are unmanaged.
-    const spared = (declared.unmanaged ?? "keep") === "keep" ? undefined : contextOf(inputs).others;
-    return [Object.fromEntries(Object.entries(declared).filter(([key]) => !MANNER.includes(key))), spared];
+    const patterns = patternsOf(inputs);
+    // What the rest of the program declares decides which lines are unmanaged, and which are left to a pattern.
+    const isOpenEnded = (declared.unmanaged ?? "keep") !== "keep" || patterns.length > 0;
+    const spared = isOpenEnded ? contextOf(inputs).others : undefined;
+    return [Object.fromEntries(Object.entries(declared).filter(([key]) => !MANNER.includes(key))), patterns, spared];
   };
   return !isDeepStrictEqual(asked(olds), asked(news));
 }

@@ -17,6 +17,8 @@ const DynamicResource: new (
   opts: pulumi.CustomResourceOptions,
 ) => pulumi.dynamic.Resource = Unserialized;
 
+export const typeOf = (className: string): string => `pulumi-nodejs:dynamic/bsd-ttys:${className}`;
+
 /** A dynamic resource whose provider is one fixed line of source text. */
 export abstract class StubbedResource extends DynamicResource {
   protected constructor(
@@ -28,12 +30,7 @@ export abstract class StubbedResource extends DynamicResource {
   ) {
     const restore = hideCallStack();
     try {
-      super(
-        `pulumi-nodejs:dynamic/bsd-ttys:${type}`,
-        name,
-        { ...props, __provider: `exports.handler=()=>${provider}` },
-        opts,
-      );
+      super(typeOf(type), name, { ...props, __provider: `exports.handler=()=>${provider}` }, opts);
     } finally {
       restore();
     }

@@ -1,0 +1,51 @@
+import { byName } from "../order";
+
+/** What a report can say, in the order in which it says it. */
+export const TOPICS = ["refused", "hang-up", "unchecked", "unknown", "warning", "change", "drift", "note"] as const;
+export type Topic = (typeof TOPICS)[number];
+
+/** One thing to say about one host. */
+export interface Remark {
+  /** The host, or the resource whose host is not known. */
+  readonly place: string;
+  readonly topic: Topic;
+  /** Why it happens, or what it depends on. It goes into the heading. */
+  readonly qualifier?: string;
+  /** The name of the line or class, to sort by. */
+  readonly about?: string;
+  /** Safe to print. A changed line starts with `-` or `+`, and a sentence with two blanks. */
+  readonly lines: readonly string[];
+}
+
+/** What is true of each of some hosts. */
+export interface Section extends Pick<Remark, "topic" | "qualifier" | "lines"> {
+  readonly places: readonly string[];
+}
+
+/** Says each thing once, with all the hosts that it is true of. The result does not depend on the order of the remarks. */
+export function fold(remarks: readonly Remark[]): Section[] {
+  const alike = groupBy(remarks, ({ topic, qualifier, lines }) => [topic, qualifier, lines])
+    .map((group) => ({ ...group[0], places: [...new Set(group.map((remark) => remark.place))].sort(byName) }))
+    .sort((a, b) => byName(a.about ?? "", b.about ?? "") || byName(a.lines.join("\n"), b.lines.join("\n")));
+  return groupBy(alike, ({ topic, qualifier, places }) => [topic, qualifier, places])
+    .map((group): Section => {
+      const { topic, qualifier, places } = group[0];
+      return { topic, qualifier, places, lines: group.flatMap((each) => each.lines) };
+    })
+    .sort(
+      (a, b) =>
+        TOPICS.indexOf(a.topic) - TOPICS.indexOf(b.topic) ||
+        b.places.length - a.places.length ||
+        byName(a.places.join(), b.places.join()) ||
+        byName(a.qualifier ?? "", b.qualifier ?? ""),
+    );
+}
+
+function groupBy<T>(items: readonly T[], keyOf: (item: T) => unknown): [T, ...T[]][] {
+  const groups = new Map<string, [T, ...T[]]>();
+  for (const item of items) {
+    const key = JSON.stringify(keyOf(item));
+    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
+  }
+  return [...groups.values()];
+}

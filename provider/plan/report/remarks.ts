@@ -1,0 +1,75 @@
+import type { Connection } from "../../declaration/connection";
+import type { TtysError } from "../../format/errors";
+import { printable } from "../../format/text";
+import { hangsUp } from "../effects";
+import { blocks, describeFinding, type Finding } from "../findings";
+import type { Outcome } from "../outcome";
+import { isOwed } from "../record";
+import { describeChanges } from "../review";
+import type { Change, Situation } from "../situation";
+import type { Remark, Topic } from "./fold";
+
+export const sentences = (...texts: string[]): string[] =>
+  texts.flatMap((text) => text.split("\n")).map((line) => `  ${printable(line)}`);
+
+/** What applying a request does. A refusal takes all of its changes with it, as none of them will be written. */
+export function remarksOnOutcome(place: string, outcome: Outcome, situation: Situation, qualifier?: string): Remark[] {
+  const { error, findings, changes } = outcome;
+  const secret = holdsSecret(outcome, situation);
+  const describe = (finding: Finding): string[] => sentences(secret ? `[${finding.code}]` : describeFinding(finding));
+  if (error) return [{ place, topic: "refused", qualifier, lines: describeError(outcome, situation) }];
+
+  const warnings = findings
+    .filter((finding) => !blocks(finding))
+    .map((finding): Remark => ({ place, topic: "warning", lines: describe(finding) }));
+  const refusals = findings.filter(blocks).flatMap(describe);
+  const each = changes.map((change) =>
+    remarkOnChange(place, hangsUp(change, situation) ? "hang-up" : "change", change, outcome, situation),
+  );
+  if (refusals.length === 0) return [...each.map((remark) => ({ ...remark, qualifier })), ...warnings];
+  const lines = [...each.flatMap((remark) => remark.lines), ...refusals];
+  return [{ place, topic: "refused", qualifier, about: changes[0]?.name, lines }, ...warnings];
+}
+
+/** How the host differs from a request that is not going to be applied. */
+export function remarksOnDrift(place: string, outcome: Outcome, situation: Situation): Remark[] {
+  if (outcome.error)
+    return [
+      { place, topic: "drift", qualifier: "which needs repair by hand", lines: describeError(outcome, situation) },
+    ];
+  const qualifier = "which this run leaves; `up --refresh` repairs it unless `ignoreChanges` covers it";
+  return outcome.changes.map((change) => ({
+    ...remarkOnChange(place, "drift", change, outcome, situation),
+    qualifier,
+  }));
+}
+
+export function remarksOnOwed(place: string, { owed }: Situation, text: string): Remark[] {
+  return isOwed(owed) ? [{ place, topic: "change", lines: sentences(text) }] : [];
+}
+
+/** The address that the message starts with is left out: the heading names the host, and equal reasons fold. */
+export function remarkOnFailure(place: string, { message }: TtysError, { host, port }: Connection): Remark {
+  const address = [`${host}:${port}: `, `${host}: `].find((prefix) => message.startsWith(prefix)) ?? "";
+  return { place, topic: "unchecked", lines: sentences(message.slice(address.length)) };
+}
+
+function remarkOnChange(place: string, topic: Topic, change: Change, outcome: Outcome, situation: Situation): Remark {
+  const lines = holdsSecret(outcome, situation)
+    ? sentences("(a line that holds a secret changes, and is not shown)")
+    : describeChanges({ ...outcome, changes: [change] }, situation);
+  return { place, topic, about: change.name, lines };
+}
+
+function describeError(outcome: Outcome, situation: Situation): string[] {
+  const { code, message = "" } = outcome.error ?? {};
+  return sentences(holdsSecret(outcome, situation) ? `[${code}]` : message);
+}
+
+/** A line that held a secret still holds it on the host, after the program has stopped declaring it. */
+function holdsSecret({ changes, request }: Outcome, { ledger }: Situation): boolean {
+  return (
+    request.secret === true ||
+    ledger.claims.some((claim) => claim.secret && changes.some((change) => change.name === claim.name))
+  );
+}

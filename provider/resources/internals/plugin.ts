@@ -1,0 +1,41 @@
+/** What the provider process relies on in the SDK's host for dynamic providers, and in the CLI that starts it. */
+import { execFileSync } from "node:child_process";
+import { TtysError } from "../../format/errors";
+
+/** The SDK prints `${error}: ${error.stack}` for these operations, and then the message as well. */
+export async function withoutStack<T>(operation: string, action: () => Promise<T>): Promise<T> {
+  try {
+    return await action();
+  } catch (error) {
+    if (!(error instanceof TtysError)) throw error;
+    throw Object.assign(error, { toString: () => "bsd-ttys", stack: `${operation} failed` });
+  }
+}
+
+/** An error in this shape makes Pulumi store the resource, so that `up` finishes it and `destroy` gives it back. */
+export function partialFailure(message: string, id: string, inputs: Record<string, unknown>, outputs: object): Error {
+  const properties = { ...outputs, __provider: inputs.__provider };
+  return Object.assign(new Error(message), { id, properties, reasons: [message] });
+}
+
+/** An official install has a shell script between the CLI and the provider. */
+const ANCESTORS = 3;
+
+/**
+ * Whether the command is `pulumi refresh`, and not an `up` or `destroy` that begins with one. The engine does not
+ * tell a provider, so this looks at the CLI's process. False where that cannot be seen.
+ */
+export function isRefreshAlone(): boolean {
+  try {
+    for (let pid = String(process.ppid), step = 0; step < ANCESTORS; step++) {
+      const row = execFileSync("ps", ["-ww", "-o", "ppid=", "-o", "args=", "-p", pid], { stdio: "pipe" });
+      const [parent = "", ...words] = row.toString().trim().split(/\s+/);
+      const command = words.find((word) => /^(refresh|up|update|preview|pre|destroy|down|dn|watch)$/.test(word));
+      if (command && words.some((word) => /(^|\/)pulumi$/.test(word))) return command === "refresh";
+      pid = parent;
+    }
+  } catch {
+    // There is no ps, or it may not show that process.
+  }
+  return false;
+}

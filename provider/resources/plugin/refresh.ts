@@ -1,0 +1,88 @@
+import { TtysError } from "../../format/errors";
+import type { Hosts } from "../../host/hosts";
+import { fold, type Remark } from "../../plan/report/fold";
+import { remarkOnFailure } from "../../plan/report/remarks";
+import { asText } from "../../plan/report/text";
+import type { Request, Situation } from "../../plan/situation";
+import { PATIENCE } from "../../ssh/dial";
+import { Unreachable } from "../../ssh/errors";
+import type { Spec } from "../inputs";
+import { isRefreshAlone } from "../internals/plugin";
+import { hostOf } from "../request";
+
+/** The engine starts its next read at once, so a pause this long means that there is none. */
+const END_OF_REFRESH_MS = 400;
+
+/**
+ * The refresh of one run. Any error from it would end an `up` or `destroy` before the first write, whatever the host,
+ * so the hosts that cannot be checked are collected here and named at the end.
+ */
+export class Refresh {
+  /** By connection, so that a dead host is waited for once, and not once for every few of its lines. */
+  private readonly dead = new Map<string, Unreachable>();
+  private readonly failedResources = new Set<string>();
+  private readonly untold: Remark[] = [];
+  private readonly told = new Set<string>();
+  private running = 0;
+  private interruptPause: (() => void) | undefined;
+  private alone: boolean | undefined;
+
+  constructor(private readonly hosts: Hosts) {}
+
+  async read(spec: Spec, request: Request): Promise<Situation> {
+    const route = JSON.stringify(spec.target.connection);
+    const earlier = this.dead.get(route);
+    if (earlier) throw earlier;
+    try {
+      return await this.hosts.read(spec.target, request, PATIENCE.refresh);
+    } catch (error) {
+      if (error instanceof Unreachable) this.dead.set(route, error);
+      throw error;
+    }
+  }
+
+  /** Runs the check of one resource. `unreachable` says nothing of the host; `failed` needs somebody to act. */
+  async check<T>(id: string, spec: Spec, action: () => Promise<T>): Promise<T | "unreachable" | "failed"> {
+    this.running++;
+    this.interruptPause?.();
+    try {
+      return await action();
+    } catch (error) {
+      if (!(error instanceof TtysError)) throw error;
+      this.note(remarkOnFailure(hostOf(spec), error, spec.target.connection));
+      if (error instanceof Unreachable) return "unreachable";
+      // On its own, a refresh goes on with the other resources after an error, and has no program to fail it later.
+      this.alone ??= isRefreshAlone();
+      if (this.alone) throw new TtysError(error.code, `${hostOf(spec)} could not be checked [${error.code}].`);
+      this.failedResources.add(id);
+      return "failed";
+    } finally {
+      if (--this.running === 0) await this.warnIfLast();
+    }
+  }
+
+  /** Whether the resource failed in this run, and not in an earlier one. */
+  hasFailed(id: string): boolean {
+    return this.failedResources.has(id);
+  }
+
+  private note(remark: Remark): void {
+    const key = JSON.stringify(remark);
+    if (!this.told.has(key)) this.untold.push(remark);
+    this.told.add(key);
+  }
+
+  /** The process is killed without notice after the last read, so that read is held until the warning is out. */
+  private async warnIfLast(): Promise<void> {
+    if (this.untold.length === 0) return;
+    const isLast = await new Promise<boolean>((resolve) => {
+      this.interruptPause = () => resolve(false);
+      setTimeout(resolve, END_OF_REFRESH_MS, true);
+    });
+    if (!isLast) return;
+    const remarks = this.untold.splice(0);
+    const names = fold(remarks.map((remark) => ({ ...remark, lines: [] }))).flatMap((section) => section.places);
+    const reasons = asText(fold(remarks)).filter((line) => line !== "");
+    console.error([`warning: not refreshed, so any drift there stays: ${names.join(", ")}`, ...reasons].join("\n"));
+  }
+}

@@ -1,0 +1,89 @@
+import * as pulumi from "@pulumi/pulumi";
+import { DEFAULT_PATH, type Declaration } from "../../declaration/declaration";
+import type { Context, Kind, Properties } from "../inputs";
+import { stageOf } from "./login-order";
+
+interface Neighbour {
+  readonly kind: Kind;
+  readonly name: string;
+  readonly args: Properties;
+  resource?: pulumi.Resource;
+}
+
+/** How a new resource stands to the others of its host. */
+export interface Standing {
+  readonly clash: Context["clash"];
+  /** The lines that other resources have declared in the same file, so far. */
+  others(): string[];
+  /** What it has to wait for, so that a class is there for as long as anything names it. */
+  readonly prerequisites: pulumi.Resource[];
+  made(resource: pulumi.Resource): void;
+}
+
+/**
+ * What the resources of one program know of each other. Only what is plain when a resource is made counts: waiting for
+ * outputs could mean waiting for one of these very resources.
+ */
+export class Neighbours {
+  private readonly hosts = new Map<string, Neighbour[]>();
+  private readonly files = new Map<string, Map<string, Neighbour>>();
+  private readonly identities = new Map<unknown, number>();
+
+  declare(kind: Kind, name: string, args: Properties): Standing {
+    const self: Neighbour = { kind, name, args };
+    const host = this.keyOf(...addressOf(args.connection), args.root ?? "/");
+    const earlier = this.hosts.get(host) ?? [];
+    const prerequisites = earlier.flatMap((other) => (other.resource && waitsFor(self, other) ? [other.resource] : []));
+    this.hosts.set(host, earlier);
+    earlier.push(self);
+
+    const file = this.keyOf(host, kind === "class" ? "gettytab" : (args.path ?? DEFAULT_PATH));
+    const declared = this.files.get(file) ?? new Map<string, Neighbour>();
+    this.files.set(file, declared);
+    let clash: Context["clash"];
+    for (const line of plainNames(self)) {
+      const owner = declared.get(line);
+      if (owner) clash ??= { line, resource: owner.name };
+      else declared.set(line, self);
+    }
+    return {
+      clash,
+      others: () => [...declared].flatMap(([line, owner]) => (owner === self ? [] : [line])).sort(),
+      prerequisites,
+      made: (resource) => {
+        self.resource = resource;
+      },
+    };
+  }
+
+  /** An Output is equal only to itself. */
+  private keyOf(...parts: unknown[]): string {
+    for (const part of parts) if (!this.identities.has(part)) this.identities.set(part, this.identities.size);
+    return parts.map((part) => this.identities.get(part)).join();
+  }
+}
+
+function addressOf(hop: unknown): unknown[] {
+  return isPlain(hop) ? [hop.host, hop.port ?? 22, ...addressOf(hop.proxy)] : [hop];
+}
+
+function plainNames({ kind, args: { name, entries } }: Neighbour): string[] {
+  if (kind !== "file") return typeof name === "string" ? [name] : [];
+  return isPlain(entries) ? Object.keys(entries) : [];
+}
+
+function waitsFor({ kind, args }: Neighbour, earlier: Neighbour): boolean {
+  const isRemoval = (each: Properties): boolean => each.absent === true;
+  if (kind === "class" && isRemoval(args)) return earlier.kind !== "class" || !isRemoval(earlier.args);
+  if (earlier.kind !== "class" || isRemoval(earlier.args)) return false;
+  if (kind === "class") return isPlain(args.capabilities) && args.capabilities.tc === earlier.args.name;
+  // The line may name the class already, or inherit from it, so any line that may start a getty waits.
+  const { status, absent, command } = args;
+  const isDeferred = [status, absent, command].some((value) => typeof value === "object" && value !== null);
+  return kind === "file" || isDeferred || stageOf(args as Declaration) === "gives-login";
+}
+
+/** An object whose keys can be read now: neither an Output nor a promise. */
+export function isPlain(value: unknown): value is Properties {
+  return typeof value === "object" && value !== null && !pulumi.Output.isInstance(value) && !(value instanceof Promise);
+}

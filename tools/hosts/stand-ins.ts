@@ -38,7 +38,8 @@ const programs = (ps: string, awk: string): Readonly<Record<string, string>> => 
     'echo "$2" >>/var/run/opened',
     'read -r port <"$2"',
     '[ "$port" = absent ] && { echo "stty: $2: Device not configured" >&2; exit 1; }',
-    "echo 9600",
+    '[ "$3" = -a ] || { echo 9600; exit; }',
+    '/usr/bin/grep "^${2#/dev/}[[:space:]]" /var/run/ttyflags.log | /usr/bin/tail -n 1 | /usr/bin/sed "s/ rtscts/ crtscts/"',
   ].join("\n"),
   ttyflags: [
     'line=$(/usr/bin/grep "^$2[[:space:]]" /etc/ttys) || exit 1',

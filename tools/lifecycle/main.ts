@@ -1,67 +1,56 @@
-// Runs the lifecycle on a BSD host that the user names, on a copy of its ttys file in a scratch root.
-// It needs no root there, and neither the host's own file nor its init is touched.
-import { execFileSync } from "node:child_process";
+// Tests the package on a BSD host that the user names.
 import { homedir } from "node:os";
 import { join } from "node:path";
-import { dialectOf } from "../../provider/format/dialects";
+import { createInterface } from "node:readline/promises";
+import { parseArgs } from "node:util";
+import type { Connection } from "../../provider/declaration/connection";
 import { messageOf } from "../../provider/format/errors";
 import { parseDestination } from "../../provider/ssh/endpoint";
 import { account } from "../../provider/ssh/ssh-config";
-import { Project } from "../engine/project";
-import { runLifecycle } from "./scenario";
+import { describeLiveTest, runLive } from "../live/run";
+import { Shell } from "../live/shell";
+import { runInScratchRoot } from "./scratch-root";
 
-const PREPARE = `set -e
-uname -srm
-root=$(mktemp -d /tmp/bsd-ttys-test.XXXXXXXXXX)
-mkdir -p "$root/etc" "$root/usr/libexec"
-cat /etc/ttys >"$root/etc/ttys"
-cat /etc/gettytab >"$root/etc/gettytab"
-cp /usr/libexec/getty "$root/usr/libexec/getty"
-: >"$root/reloads"
-echo "$root"`;
+const USAGE = "Usage: npm run test:host -- [--live [--yes]] [--transport ssh2|openssh] [USER@]HOST[:PORT]";
 
-async function main([destination, ...extra]: string[]): Promise<void> {
-  if (destination === undefined || extra.length > 0) throw new Error("Usage: npm run test:host -- [USER@]HOST[:PORT]");
-  const connection = parseDestination(destination);
-  const { host, port, user } = connection;
+function sshArgumentsFor({ host, port, user }: Connection): string[] {
   const config = homedir() === account().homedir ? [] : ["-F", join(homedir(), ".ssh", "config")];
-  const options = [...config, "-o", "BatchMode=yes", ...(port ? ["-p", `${port}`] : []), ...(user ? ["-l", user] : [])];
-  const ssh = (command: string, input = ""): string =>
-    execFileSync("ssh", [...options, "--", host, command], {
-      input: Buffer.from(input, "latin1"),
-      stdio: ["pipe", "pipe", "inherit"],
-    }).toString("latin1");
-  // Whatever start-up files print comes before the mark.
-  const shell = (script: string): string =>
-    ssh("/bin/sh", `echo; echo BEGIN\n${script}\n`).replace(/^.*?\nBEGIN\n/s, "");
-
-  const [uname = "", root = ""] = shell(PREPARE).split("\n");
-  if (!/^\/tmp\/bsd-ttys-test\.\w+$/.test(root)) throw new Error(`${host} did not make a scratch folder.`);
-  const project = new Project();
-  try {
-    const [system = "", release = ""] = uname.split(" ");
-    const dialect = dialectOf(system, release);
-    if (!dialect) throw new Error(`${host} runs ${system}, which is not a BSD.`);
-    console.log(`${host} runs ${uname}. Working in ${root}.`);
-    // The provider must reach the host as the user's own ssh does.
-    const credentials = Object.entries(process.env).filter(([name]) => /^(HOME$|SSH_|BSD_TTYS_)/.test(name));
-    Object.assign(project.env, Object.fromEntries(credentials));
-    const subject = {
-      target: { connection, root, reload: `echo >>${root}/reloads` },
-      dialect,
-      read: async () => shell(`cat ${root}/etc/ttys`),
-      write: async (content: string) => void ssh(`cat >${root}/etc/ttys`, content),
-      inode: async () => shell(`ls -i ${root}/etc/ttys`),
-      reloads: async () => shell(`cat ${root}/reloads; : >${root}/reloads`).length,
-    };
-    await runLifecycle(project, subject, (step) => console.log(`ok: ${step}`));
-  } finally {
-    project.remove();
-    shell(`rm -rf ${root}`);
-  }
+  return [...config, "-o", "BatchMode=yes", ...(port ? ["-p", `${port}`] : []), ...(user ? ["-l", user] : []), "--", host];
 }
 
-main(process.argv.slice(2)).catch((error: unknown) => {
+async function agrees(): Promise<boolean> {
+  if (!process.stdin.isTTY) throw new Error("there is no terminal to ask on. To go ahead, add --yes.");
+  const terminal = createInterface({ input: process.stdin, output: process.stdout });
+  const answer = await terminal.question("Go ahead? [y/N] ").finally(() => terminal.close());
+  return /^y(es)?$/i.test(answer.trim());
+}
+
+async function live(connection: Connection, yes: boolean): Promise<void> {
+  console.log(describeLiveTest(connection.host));
+  if (!yes && !(await agrees())) return console.log("Nothing was done.");
+  const interrupt = new AbortController();
+  process.once("SIGINT", () => interrupt.abort());
+  const shell = new Shell(sshArgumentsFor(connection));
+  const failures = await runLive(shell, connection, console.log, interrupt.signal).finally(() => shell.close());
+  if (failures > 0) throw new Error(`${failures} of the cases. The host's files are as they were.`);
+  console.log("All passed, and the host's files are as they were.");
+}
+
+async function main(): Promise<void> {
+  const { values, positionals } = parseArgs({
+    options: { live: { type: "boolean" }, yes: { type: "boolean" }, transport: { type: "string" } },
+    allowPositionals: true,
+  });
+  const [destination, ...extra] = positionals;
+  const { transport } = values;
+  const isKnown = transport === undefined || transport === "ssh2" || transport === "openssh";
+  if (destination === undefined || extra.length > 0 || !isKnown) throw new Error(USAGE);
+  const connection: Connection = { ...parseDestination(destination), ...(transport && { transport }) };
+  if (values.live) await live(connection, values.yes === true);
+  else await runInScratchRoot(connection, sshArgumentsFor(connection));
+}
+
+main().catch((error: unknown) => {
   console.error(`failed: ${messageOf(error)}`);
   process.exitCode = 1;
 });

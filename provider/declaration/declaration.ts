@@ -39,9 +39,9 @@ export interface Target {
   reload?: boolean | string;
   /** Codes of the guards to pass over. Default: none. */
   allow?: GuardCode[];
-  /** On NetBSD and OpenBSD, restart an idle getty whose command or type changed. Default: false. */
+  /** Restart an idle getty that would keep its old command, device flags or class. Default: false. */
   restart?: boolean;
-  /** After the reload, check that each line turned on has a process; if not, restore the file and fail. Default: false. */
+  /** After the reload, check that each line that starts or restarts works; if not, restore the file and fail. Default: false. */
   verify?: boolean;
 }
 

@@ -25,6 +25,7 @@ export function factsOf(reply: Reply, isInits: boolean): Facts {
     devices: devices.length > 0 ? new Set(devices) : undefined,
     paths: new Map(lines("paths").map((row) => [row.slice(1), kinds[row.charAt(0) as "x" | "e"] ?? "missing"])),
     gettytab: reply.sections.get("gettytab") || undefined,
+    hasClassRecord: conditions.includes("class-record"),
     rootPassword: PASSWORD_STATES.find((state) => conditions.includes(`root-${state}`)),
     vendor: lines("vendor").join("\n"),
     fileWritable: conditions.includes("file-writable") && !file?.readOnly,

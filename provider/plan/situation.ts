@@ -35,6 +35,8 @@ export interface Facts {
   readonly withoutHardware?: ReadonlySet<string>;
   readonly paths: ReadonlyMap<string, "program" | "present" | "missing">;
   readonly gettytab?: string;
+  /** Some class of the host has been managed, and may have to be given back. */
+  readonly hasClassRecord?: boolean;
   readonly rootPassword?: "set" | "empty" | "locked";
   /** The first lines of /etc/platform and /etc/version. */
   readonly vendor: string;

@@ -46,6 +46,9 @@ while [ -n "$nearest" ] && [ ! -e "$nearest" ]; do nearest=${nearest%/*}; done
 for other in "$state"/run.*; do
 	[ -d "$other" ] && ! is_running "${other##*.}" && echo debris
 done
+resolve /etc/gettytab
+resolve "/var/db/bsd-ttys$found"
+[ -d "$root$found" ] && echo class-record
 resolve /etc/master.passwd
 # Only the verdict leaves the host, never the hash.
 [ -r "$root$found" ] && awk -F: '$1 == "root" { print "root-" ($2 == "" ? "empty" : $2 ~ /^[*!]/ ? "locked" : "set") }' <"$root$found"

@@ -19,7 +19,9 @@ function processes(dialect, name) {
 }
 
 function stock(dialect, facts, ...turnedOn) {
-  const file = new PlannedFile(reference("booted", SYSTEMS[dialect], "ttys").toString("latin1"), dialect);
+  const path =
+    dialect === "openbsd" ? ["corpus", dialect, "openbsd-amd64-installed.ttys"] : ["booted", SYSTEMS[dialect], "ttys"];
+  const file = new PlannedFile(reference(...path).toString("latin1"), dialect);
   file.apply(Object.fromEntries(turnedOn.map((name) => [name, { status: "on" }])));
   return new PlannedFile(file.content, dialect, { facts });
 }
@@ -49,7 +51,10 @@ needing("reference")("the output of booted systems", () => {
 
   test("a read-only root on NetBSD, beside a /tmp that is not", () => {
     const df = [...recorded("netbsd", "df-read-only"), "tmpfs 10 1 9 10% /tmp"];
-    expect(fileSystemsIn(df, recorded("netbsd", "mount-read-only")).map(({ readOnly }) => readOnly)).toEqual([true, false]);
+    expect(fileSystemsIn(df, recorded("netbsd", "mount-read-only")).map(({ readOnly }) => readOnly)).toEqual([
+      true,
+      false,
+    ]);
   });
 
   test("a jail's ps gives no picture", () => {
@@ -87,7 +92,13 @@ needing("reference")("the output of booted systems", () => {
     test.each([
       ["freebsd", "headless-ps-all-columns", "ttyu0", [], { ttyu0: { status: "off" } }],
       ["netbsd", "headless-ps-all-columns", "tty00", [], { console: { status: "off" }, ttyE0: { status: "on" } }],
-      ["openbsd", "headless-ps-all-columns-serial", "tty00", ["tty00", "tty01"], { tty00: { status: "off" }, tty01: { status: "off" } }],
+      [
+        "openbsd",
+        "headless-ps-all-columns-serial",
+        "tty00",
+        ["tty00", "tty01"],
+        { tty00: { status: "off" }, tty01: { status: "off" } },
+      ],
     ])("on %s", (dialect, name, console, on, entries) => {
       const file = stock(dialect, { children: processes(dialect, name), consoles: [console] }, ...on);
       expect(codes(file, entries)).toEqual(["last-login"]);

@@ -41,7 +41,9 @@ needing("openssh")("the running system", () => {
     const host = await headless("freebsd", line("ttyu0") + line("ttyu1") + line("ttyv0"), { "dev/ttyu1": port });
     const { text, codes } = await preview(host.target, { ttyu0: OFF });
     expect(codes).toEqual(["last-login"]);
-    expect(text).toContain(`Not counted: ttyu1, as ${reason}. Not counted: ttyv0, as no screen is the kernel's console`);
+    expect(text).toContain(
+      `Not counted: ttyu1, as ${reason}. Not counted: ttyv0, as no screen is the kernel's console`,
+    );
   });
 
   test("a row in who is no session without a process, and a process is one without a row", async () => {
@@ -62,7 +64,7 @@ needing("openssh")("the running system", () => {
     const host = await openssh({ loginShell: "dash" });
     // Only the commit runs cksum.
     rmSync(join(host.tree, "bin/cksum"));
-    put(host.tree, "bin/cksum", "#!/bin/sh\necho ttyv1 >/var/run/logins\nexec /usr/bin/cksum \"$@\"\n", 0o755);
+    put(host.tree, "bin/cksum", '#!/bin/sh\necho ttyv1 >/var/run/logins\nexec /usr/bin/cksum "$@"\n', 0o755);
     const untouched = await watch(host);
     expect((await failure(apply(host.target, { ttyv1: OFF }))).code).toBe("active-session");
     await untouched();
@@ -99,7 +101,9 @@ needing("openssh")("the running system", () => {
 
   test("only `up` opens a port, and a refusal leaves the other lines to go ahead", async () => {
     const host = await openssh({ dialect: "netbsd", files: { "dev/tty01": "absent" } });
-    expect((await preview(host.target, { tty01: ON })).text).toContain("getty starts on tty01 if the port has hardware");
+    expect((await preview(host.target, { tty01: ON })).text).toContain(
+      "getty starts on tty01 if the port has hardware",
+    );
     expect(opened(host)).toBe(false);
     const hosts = client();
     const results = await Promise.all(
@@ -178,6 +182,9 @@ needing("openssh")("the running system", () => {
     expect([codes, text]).toEqual([["last-login"], expect.stringContaining("once /etc/rc has finished, getty starts")]);
 
     const { outcome } = await apply({ ...host.target, verify: true }, { ttyu1: ON });
-    expect([outcome.findings.map(({ code }) => code), host.read()]).toEqual([["not-verified"], line("ttyu0") + line("ttyu1")]);
+    expect([outcome.findings.map(({ code }) => code), host.read()]).toEqual([
+      ["not-verified"],
+      line("ttyu0") + line("ttyu1"),
+    ]);
   });
 });

@@ -15,7 +15,15 @@ const USAGE = "Usage: npm run test:host -- [--live [--yes]] [--transport ssh2|op
 
 function sshArgumentsFor({ host, port, user }: Connection): string[] {
   const config = homedir() === account().homedir ? [] : ["-F", join(homedir(), ".ssh", "config")];
-  return [...config, "-o", "BatchMode=yes", ...(port ? ["-p", `${port}`] : []), ...(user ? ["-l", user] : []), "--", host];
+  return [
+    ...config,
+    "-o",
+    "BatchMode=yes",
+    ...(port ? ["-p", `${port}`] : []),
+    ...(user ? ["-l", user] : []),
+    "--",
+    host,
+  ];
 }
 
 async function agrees(): Promise<boolean> {

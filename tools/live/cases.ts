@@ -10,7 +10,11 @@ export interface Case {
 }
 
 const OFF: Declaration = { status: "off" };
-const getty = (name: string): Declaration => ({ command: `/usr/libexec/getty ${name}`.trim(), type: "vt100", status: "on" });
+const getty = (name: string): Declaration => ({
+  command: `/usr/libexec/getty ${name}`.trim(),
+  type: "vt100",
+  status: "on",
+});
 const [SLOW, FAST] = [getty("std.9600"), getty("std.38400")];
 const each = (names: readonly string[], declared: Declaration): Record<string, Declaration> =>
   Object.fromEntries(names.map((name) => [name, declared]));
@@ -32,7 +36,9 @@ export function casesFor(terminals: Terminals, dialect: string, scratch: string)
     ...when(true, "hardening console disturbs no getty", (trial) =>
       trial.step({ lines: { console: { secure: false } }, allow: ["root-password-empty"], says: "single-user mode" }),
     ),
-    ...when(spareScreens.length > 0, "the spare screens go off", (trial) => trial.step({ lines: each(spareScreens, OFF) })),
+    ...when(spareScreens.length > 0, "the spare screens go off", (trial) =>
+      trial.step({ lines: each(spareScreens, OFF) }),
+    ),
     ...when(true, "a serial login comes on, and takes a new type and speed", async (trial) => {
       await trial.step({ lines: { [spare]: SLOW }, verify: true, says: `single-user mode stay on ${console}` });
       await trial.step({ lines: { [spare]: { ...SLOW, type: "vt220" } } });
@@ -46,11 +52,19 @@ export function casesFor(terminals: Terminals, dialect: string, scratch: string)
       trial.step({ lines: { ...each(logins, OFF), ttyE0: { status: "on" } }, verify: true, refused: "last-login" }),
     ),
     ...when(true, "the last login moves to another port", (trial) =>
-      trial.step({ lines: { ...each(logins, OFF), [spare]: SLOW }, warns: ["console-login"], says: "swaps the last login" }),
+      trial.step({
+        lines: { ...each(logins, OFF), [spare]: SLOW },
+        warns: ["console-login"],
+        says: "swaps the last login",
+      }),
     ),
     ...when(true, "a swap for a login that does not come up is undone, without verify", async (trial) => {
       const broken = await program(trial, "broken-getty", "exit 1");
-      await trial.step({ lines: { ...each(logins, OFF), [spare]: broken }, warns: ["console-login"], fails: "not-running" });
+      await trial.step({
+        lines: { ...each(logins, OFF), [spare]: broken },
+        warns: ["console-login"],
+        fails: "not-running",
+      });
     }),
     ...when(hasAlias, `the login moves from ${first} to ${console} in one write`, (trial) =>
       trial.step({ lines: { [first]: OFF, [console]: SLOW } }),
@@ -59,10 +73,14 @@ export function casesFor(terminals: Terminals, dialect: string, scratch: string)
       await trial.step({ lines: { [console]: SLOW }, goingOff: [first] });
       await trial.step({ owner: "second", lines: { [first]: OFF }, says: `getty restarts on ${console}` });
     }),
-    ...when(hasAlias, "a second getty on the console is warned of, and the first is restarted when it goes", async (trial) => {
-      await trial.step({ lines: { [console]: SLOW }, warns: ["same-terminal"] });
-      await trial.step({ lines: {}, says: `getty restarts on ${first}` });
-    }),
+    ...when(
+      hasAlias,
+      "a second getty on the console is warned of, and the first is restarted when it goes",
+      async (trial) => {
+        await trial.step({ lines: { [console]: SLOW }, warns: ["same-terminal"] });
+        await trial.step({ lines: {}, says: `getty restarts on ${first}` });
+      },
+    ),
     ...when(dialect !== "openbsd", "getty with no class is refused", (trial) =>
       trial.step({ lines: { [spare]: getty("") }, refused: "unknown-class" }),
     ),

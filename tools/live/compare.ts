@@ -26,6 +26,8 @@ export function disagreements(
     if (promise === "stops") return now ? [`getty still runs on ${name}`] : [];
     if (!now?.hasTerminal) return [`no getty has the terminal of ${name}`];
     if (now.pid === was?.pid) return [`${name} still has its old getty`];
-    return now.command === `${commands(name)} ${name}` ? [] : [`${name} runs \`${now.command}\`, which is not its command`];
+    return now.command === `${commands(name)} ${name}`
+      ? []
+      : [`${name} runs \`${now.command}\`, which is not its command`];
   });
 }

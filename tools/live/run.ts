@@ -37,7 +37,9 @@ export async function runLive(
   const trial = new Trial(machine, hosts, { connection });
   const [files, gettys] = [[await machine.read(), await machine.read(GETTYTAB)], await machine.gettys()];
   const restore = async (): Promise<void> => {
-    await shell.run(`cat ${copy} >${ttys} && cat ${scratch}/gettytab >${GETTYTAB} && rm -rf ${RECORDS} && kill -s HUP 1`);
+    await shell.run(
+      `cat ${copy} >${ttys} && cat ${scratch}/gettytab >${GETTYTAB} && rm -rf ${RECORDS} && kill -s HUP 1`,
+    );
     // A child that init was throttling outlives the first.
     await shell.run("sleep 1; kill -s HUP 1");
     await trial.awaitGettys(gettys);
@@ -74,7 +76,8 @@ async function meet(shell: Shell): Promise<Machine> {
   if (uid !== "0") throw new Error("the live test must log in as root. Name the host as root@HOST.");
   const exists = async (path: string): Promise<boolean> =>
     (await shell.run(`[ -e ${quoted(path)} ] && echo yes; true`)) !== "";
-  if (await exists(RECORDS)) throw new Error(`the host has ${RECORDS}, so a stack may manage it. Use one that is disposable.`);
+  if (await exists(RECORDS))
+    throw new Error(`the host has ${RECORDS}, so a stack may manage it. Use one that is disposable.`);
   const own = `/etc/ttys.${architecture}`;
   return new Machine(shell, dialect, dialect === "netbsd" && (await exists(own)) ? own : "/etc/ttys");
 }

@@ -22,10 +22,12 @@ export class Shell {
       this.output += chunk.toString("latin1");
       this.wake();
     });
-    this.child.on("error", () => {}).on("close", () => {
-      this.ended = true;
-      this.wake();
-    });
+    this.child
+      .on("error", () => {})
+      .on("close", () => {
+        this.ended = true;
+        this.wake();
+      });
   }
 
   /** What the script printed, a byte to a character. Throws if it fails. One call must end before the next begins. */

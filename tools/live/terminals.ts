@@ -21,7 +21,12 @@ export async function findTerminals(machine: Machine): Promise<Terminals> {
   const { shell, dialect } = machine;
   const hasDevfs = dialect !== "netbsd" && dialect !== "openbsd";
   const answer = await shell.run(hasDevfs ? "sysctl -n kern.console" : "sysctl kern.consdev");
-  const consoles = answer.trim().replace(/^.*= ?/, "").split("/")[0]?.split(",") ?? [];
+  const consoles =
+    answer
+      .trim()
+      .replace(/^.*= ?/, "")
+      .split("/")[0]
+      ?.split(",") ?? [];
   const headless = !consoles.some(isScreen);
   const gettys = await machine.gettys();
   const { entries } = await machine.document();

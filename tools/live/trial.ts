@@ -54,7 +54,8 @@ export class Trial {
     const said = [...sentences, ...review.findings.map(({ message }) => message)].join("\n");
     assert.ok(said.includes(step.says ?? ""), `the preview does not say "${step.says}":\n${said}`);
     if (step.refused) assert.ok(codes(true).includes(step.refused), `the preview has no ${step.refused}:\n${said}`);
-    else assert.deepEqual([codes(true), codes(false)], [[], step.warns ?? []], `the guards are not as expected:\n${said}`);
+    else
+      assert.deepEqual([codes(true), codes(false)], [[], step.warns ?? []], `the guards are not as expected:\n${said}`);
 
     const { outcome, unfinished } = await this.hosts.apply(this.target, request);
     const error = outcome.error ?? unfinished;
@@ -83,7 +84,10 @@ export class Trial {
   /** Waits until the same commands run as before, each with its terminal if it had one. */
   awaitGettys(before: ReadonlyMap<string, Child>): Promise<void> {
     const summary = (gettys: ReadonlyMap<string, Child>): string =>
-      [...gettys.values()].map(({ command, hasTerminal }) => `${command}${hasTerminal ? "" : " (no terminal)"}`).sort().join(", ");
+      [...gettys.values()]
+        .map(({ command, hasTerminal }) => `${command}${hasTerminal ? "" : " (no terminal)"}`)
+        .sort()
+        .join(", ");
     return this.machine.until(async () => {
       const now = summary(await this.machine.gettys());
       return now === summary(before) ? [] : [`the gettys were ${summary(before)}, and are now ${now}`];

@@ -28,7 +28,7 @@ export interface Hop {
   hostKeyChecking?: "strict" | "accept-new" | "off";
   /** How many times to try connecting for a write (a read tries at most twice); -1 means the most allowed, 100. Default: 5. */
   dialErrorLimit?: number;
-  /** Seconds for each try, login included. Default: 15, but 5 in a refresh or a preview. */
+  /** Seconds for each try, login included; 0 is no limit. Default: 15, on top of ssh's `ConnectTimeout`. */
   perDialTimeout?: number;
 }
 
@@ -38,10 +38,13 @@ export interface Connection extends Hop {
   proxy?: Hop;
   /** How to become root. It must not need a password. Default: stay the login user. */
   become?: "doas" | "sudo";
-  /** Seconds for each remote command. Default: 60, but 20 in a refresh and 10 in a preview. */
+  /** Seconds for each remote command. Default: 60. */
   commandTimeout?: number;
+  /** `openssh` runs your own `ssh`. `auto` is `ssh2` unless the host needs `ssh`. Default: `BSD_TTYS_TRANSPORT`, or `auto`. */
+  transport?: (typeof TRANSPORTS)[number];
 }
 
+export const TRANSPORTS = ["auto", "ssh2", "openssh"] as const;
 export const CREDENTIALS = ["password", "privateKey", "privateKeyPassword"] as const;
 
 // Both reach ssh's command line and a user's ProxyCommand, so they are held to what ssh itself accepts there.
@@ -66,7 +69,9 @@ export function hopShape(spelling: Spelling): z.ZodRawShape & { host: z.ZodType<
     knownHostsPath: text,
     hostKeyChecking: spelling.choice(["strict", "accept-new", "off"]).optional(),
     dialErrorLimit: spelling.number(z.int(expecting("a whole number from -1 up")).min(-1)).optional(),
-    perDialTimeout: spelling.number(seconds()).optional(),
+    perDialTimeout: spelling
+      .number(z.number(expecting("a number of seconds, from 0 to 86400")).min(0).max(86_400))
+      .optional(),
   };
 }
 
@@ -74,5 +79,6 @@ export function sessionShape(spelling: Spelling): z.ZodRawShape {
   return {
     become: spelling.choice(["doas", "sudo"]).optional(),
     commandTimeout: spelling.number(seconds()).optional(),
+    transport: spelling.choice(TRANSPORTS).optional(),
   };
 }

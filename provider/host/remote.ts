@@ -3,9 +3,10 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathOf, rootOf, type Target } from "../declaration/declaration";
 import { TtysError } from "../format/errors";
-import { printable, type Raw } from "../format/text";
+import type { Raw } from "../format/text";
 import type { Situation } from "../plan/situation";
 import type { Patience } from "../ssh/dial";
+import { lastLines } from "../ssh/errors";
 import type { Pool } from "../ssh/pool";
 
 /** What the script printed, by section. `status` is missing if the script did not reach its end. */
@@ -16,12 +17,7 @@ export interface Reply {
   readonly complaint: string;
 }
 
-/**
- * All that the login shell sees, and it means the same to csh. It reads the script as one line, because `read`
- * takes no more than that from the input, and leaves the rest as data. A line that is cut short never runs.
- * The last word marks the process for the script's lock.
- */
-const BOOTSTRAP = `/bin/sh -c 'IFS= read -r s && eval "$(printf %b "$s")"' bsd-ttys`;
+const COMMAND_SECONDS = 60;
 
 /** The name of a file in `scripts`, without `.sh`. */
 type Operation = string;
@@ -38,16 +34,16 @@ function sourceOf(name: string): string[] {
     });
 }
 
-/** The script on one line and as short as it can be: the shell reads it a byte at a time. */
-function scriptLine(operation: Operation): string {
-  const line =
+/** The script without its comments and indentation, which would only make the journey longer. */
+function scriptOf(operation: Operation): string {
+  const script =
     scripts.get(operation) ??
     sourceOf(operation)
-      .map((each) => each.trim().replaceAll("\\", "\\\\"))
-      .filter((each) => each !== "" && !each.startsWith("#"))
-      .join("\\n");
-  scripts.set(operation, line);
-  return line;
+      .map((line) => line.trim())
+      .filter((line) => line !== "" && !line.startsWith("#"))
+      .join("\n");
+  scripts.set(operation, script);
+  return script;
 }
 
 /** The remote script, pointed at one file. */
@@ -73,48 +69,16 @@ export class Remote {
     if (lines.some((line) => /[\n\0]/.test(line)))
       throw new TtysError("invalid-value", "a value holds a newline. Remove it.");
 
-    const input = Buffer.concat([
-      Buffer.from(`${[scriptLine(operation), ...lines].join("\n")}\n`),
-      data ?? Buffer.alloc(0),
-    ]);
-    const command = connection.become ? `${connection.become} -n ${BOOTSTRAP}` : BOOTSTRAP;
-    const seconds = (connection.commandTimeout ?? this.patience.commandSeconds) + extraSeconds;
-    const output = await this.pool.use(connection, this.patience, this.mayWrite, (link) =>
-      link.run(command, input, seconds),
+    const input = Buffer.concat([Buffer.from(`${lines.join("\n")}\n`), data ?? Buffer.alloc(0)]);
+    const seconds = (connection.commandTimeout ?? COMMAND_SECONDS) + extraSeconds;
+    const output = await this.pool.use(connection, this.patience, this.mayWrite, (shell) =>
+      shell.run(scriptOf(operation), input, seconds),
     );
 
-    const [noise = "", ...parts] = output.stdout.toString("latin1").split(`\n${mark} `);
+    const parts = output.stdout.split(`\n${mark} `).slice(1);
     const sections = new Map(
       parts.map((part) => [part.slice(0, part.indexOf("\n")), part.slice(part.indexOf("\n") + 1)]),
     );
-    const complaint = lastLines(output.stderr);
-    if (parts.length === 0) throw this.neverStarted(complaint || lastLines(noise));
-    return { status: sections.get("status")?.split("\n")[0], sections, complaint };
+    return { status: sections.get("status")?.split("\n")[0], sections, complaint: lastLines(output.stderr) };
   }
-
-  private neverStarted(complaint: string): TtysError {
-    const { become, user = "USER" } = this.target.connection;
-    const said = complaint ? ` (${complaint})` : "";
-    if (!become) {
-      return new TtysError(
-        "no-shell",
-        `the login cannot run /bin/sh${said}. Check its shell, its start-up files and any forced command.`,
-      );
-    }
-    if (/not found/i.test(complaint)) {
-      return new TtysError("become-failed", `${become} is not installed${said}. Install it, or change \`become\`.`);
-    }
-    const rule =
-      become === "doas"
-        ? `doas.conf needs the rule: permit nopass ${user} as root cmd /bin/sh`
-        : `sudoers needs the rule: ${user} ALL=(root) NOPASSWD: /bin/sh`;
-    return new TtysError(
-      "become-failed",
-      `${become} does not let the login become root without a password${said}. ${rule}`,
-    );
-  }
-}
-
-function lastLines(text: string): string {
-  return printable(text.slice(-600).trim().split(/\r?\n/).slice(-3).join("; "));
 }

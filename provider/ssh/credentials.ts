@@ -1,112 +1,122 @@
 import { existsSync, readFileSync } from "node:fs";
-import { type AnyAuthMethod, type ParsedKey, utils } from "ssh2";
+import { keysInAgent } from "./agent";
 import { type Endpoint, keyPathOf } from "./endpoint";
+import { type Opened, openPrivateKey, openPublicKey, publicKeyIn } from "./keys";
 
-export interface Attempt {
-  /** For messages: where the credential came from, never what it is. */
+export interface Key extends Opened {
+  /** For messages: where the key came from, never what it is. */
   readonly source: string;
-  readonly method: AnyAuthMethod;
+  /** Whether it comes from the connection or our variable, and not from what ssh would use anyway. */
+  readonly own: boolean;
+  readonly path?: string;
+  readonly text?: string;
+  readonly publicKey?: Buffer;
+  /** The socket of the agent that signs with it. */
+  readonly agent?: string;
 }
 
-export interface Credentials {
-  readonly attempts: readonly Attempt[];
-  /** Why a key could not be used. These are told only if nothing else gets in. */
-  readonly unusable: readonly string[];
+export interface Password {
+  readonly source: string;
+  readonly text: string;
 }
-
-/** Opening an encrypted key is slow by design, and a fleet would otherwise do it once for each host. */
-const parsedKeys = new Map<string, ParsedKey | string>();
 
 /** All ways in, best first. The environment is always tried too, as what is stored in state may be stale. */
-export function credentialsFor(endpoint: Endpoint): Credentials {
-  const { hop, user: username } = endpoint;
-  const attempts: Attempt[] = [];
-  const unusable: string[] = [];
-  const passphrases = [hop.privateKeyPassword, process.env.BSD_TTYS_PRIVATE_KEY_PASSWORD].filter(isSet);
+export interface Credentials {
+  readonly keys: readonly Key[];
+  readonly passwords: readonly Password[];
+  readonly passphrases: readonly string[];
+}
 
-  const addKey = (source: string, text: string | undefined): void => {
-    const key = text && parseKey(text, passphrases);
-    if (typeof key === "object") attempts.push({ source, method: { type: "publickey", username, key } });
-    else if (key) unusable.push(`${source} ${key}`);
-  };
-  const addKeyFile = (path: string): void => {
-    try {
-      addKey(path, readFileSync(path, "utf8"));
-    } catch (error) {
-      unusable.push(`${path} cannot be read (${(error as NodeJS.ErrnoException).code})`);
-    }
-  };
+type Held = Key & { readonly publicKey: Buffer };
+
+export const AGENT = "the agent";
+
+const isSet = (value: string | undefined): value is string => value !== undefined && value !== "";
+
+export async function credentialsFor(endpoint: Endpoint): Promise<Credentials> {
+  const { hop, config } = endpoint;
+  const passphrases = [hop.privateKeyPassword, process.env.BSD_TTYS_PRIVATE_KEY_PASSWORD].filter(isSet);
+  const held = (await Promise.all(endpoint.agents.map(heldBy))).flat();
+  const fromText = (source: string, text: string | undefined): Key[] =>
+    isSet(text) ? [{ source, own: true, ...examine(text, undefined, held, passphrases) }] : [];
+  const fromFile = (path: string, own: boolean): Key[] => keysInFile(path, own, held, passphrases);
 
   const keyPath = keyPathOf(hop);
-  const keyFiles = endpoint.keyFiles.filter((path) => path !== keyPath && existsSync(path));
-  addKey("`privateKey`", hop.privateKey);
-  if (keyPath) addKeyFile(keyPath);
-  addKey("BSD_TTYS_PRIVATE_KEY", process.env.BSD_TTYS_PRIVATE_KEY);
-  keyFiles.forEach(addKeyFile);
-  // Under IdentitiesOnly the agent is still needed for a key file that is locked.
-  if (!endpoint.onlyKeyFiles || unusable.length > 0 || attempts.length === 0) {
-    for (const agent of endpoint.agents)
-      attempts.push({ source: "the agent", method: { type: "agent", username, agent } });
-  }
-  if (endpoint.hasCertificate || [keyPath, ...keyFiles].some((path) => path && existsSync(`${path}-cert.pub`))) {
-    unusable.push("certificates are not supported: authorize the plain key on the host");
-  }
+  const own = [
+    ...fromText("`privateKey`", hop.privateKey),
+    ...(keyPath ? fromFile(keyPath, true) : []),
+    ...fromText("BSD_TTYS_PRIVATE_KEY", process.env.BSD_TTYS_PRIVATE_KEY),
+  ];
+  // The order is ssh's, since a server takes only six tries: keys that are both named and in the agent come first.
+  const named = endpoint.keyFiles.flatMap((path) => fromFile(path, false));
+  const unnamed = config.isOn("identitiesonly") ? held.filter(({ agent }) => agent === hop.agentSocketPath) : held;
+  const usual = [...named.filter(({ agent }) => agent), ...unnamed, ...named.filter(({ agent }) => !agent)];
+  const keys = [...own, ...(usesKeys(endpoint) ? usual : [])];
 
   const variable = endpoint.isJump ? "BSD_TTYS_PROXY_PASSWORD" : "BSD_TTYS_PASSWORD";
-  for (const password of new Set([hop.password, process.env[variable]].filter(isSet))) {
-    attempts.push(...passwordAttempts(password === hop.password ? "`password`" : variable, username, password));
+  return {
+    keys: keys.filter((key, index) => !keys.slice(0, index).some((earlier) => isSameWayIn(earlier, key))),
+    passwords: [...new Set([hop.password, process.env[variable]].filter(isSet))].map((text) => ({
+      source: text === hop.password ? "`password`" : variable,
+      text,
+    })),
+    passphrases,
+  };
+}
+
+/** Why keys could not be used. These are told only if nothing else gets in. */
+export function problemsOf({ keys }: Credentials): string[] {
+  return keys.flatMap(({ source, problem }) => (problem ? `${source} ${problem}` : []));
+}
+
+function usesKeys({ config }: Endpoint): boolean {
+  if (config.isChanged("pubkeyauthentication") && !config.isOn("pubkeyauthentication")) return false;
+  return config.changedList("preferredauthentications")?.includes("publickey") ?? true;
+}
+
+function isSameWayIn(earlier: Key, later: Key): boolean {
+  if (earlier.problem) return earlier.source === later.source;
+  return later.publicKey !== undefined && earlier.publicKey?.equals(later.publicKey) === true;
+}
+
+async function heldBy(agent: string): Promise<Held[]> {
+  const blobs = await keysInAgent(agent);
+  return blobs.map((publicKey) => ({ source: AGENT, own: false, agent, publicKey, ...openPublicKey(publicKey) }));
+}
+
+function read(path: string): string | NodeJS.ErrnoException {
+  try {
+    return readFileSync(path, "utf8");
+  } catch (error) {
+    return error as NodeJS.ErrnoException;
   }
-  return { attempts, unusable };
 }
 
-function isSet(value: string | undefined): value is string {
-  return value !== undefined && value !== "";
+/** As for ssh, a file may be only the public half, which picks a key of the agent, and may have a certificate beside it. */
+function keysInFile(path: string, own: boolean, held: readonly Held[], passphrases: readonly string[]): Key[] {
+  const halves = [path, `${path}.pub`].filter(existsSync);
+  if (halves.length === 0 && !own) return [];
+  const [text, beside] = [read(halves[0] ?? path), halves[1] && read(halves[1])];
+  if (typeof text !== "string") return [{ source: path, own, problem: `cannot be read (${text.code})` }];
+
+  const listed = typeof beside === "string" ? publicKeyIn(beside) : undefined;
+  const key = { source: path, own, path, ...examine(text, listed, held, passphrases) };
+  const certificate = `${path}-cert.pub`;
+  return existsSync(certificate) ? [key, { source: certificate, own, onlySsh: "a certificate" }] : [key];
 }
 
-/** FreeBSD takes passwords only by keyboard-interactive. */
-function passwordAttempts(source: string, username: string, password: string): Attempt[] {
-  return [
-    { source, method: { type: "password", username, password } },
-    {
-      source,
-      method: {
-        type: "keyboard-interactive",
-        username,
-        prompt: (_name, _instructions, _language, prompts, finish) =>
-          finish(prompts.map(({ echo }) => (echo ? "" : password))),
-      },
-    },
-  ];
-}
-
-/** The key, or why it cannot be used. */
-function parseKey(text: string, passphrases: readonly string[]): ParsedKey | string {
-  const cacheKey = JSON.stringify([text, passphrases]);
-  const result = parsedKeys.get(cacheKey) ?? openKey(text.replaceAll("\r\n", "\n").trim(), passphrases);
-  parsedKeys.set(cacheKey, result);
-  return result;
-}
-
-function openKey(text: string, passphrases: readonly string[]): ParsedKey | string {
-  if (/BEGIN (ENCRYPTED )?PRIVATE KEY/.test(text))
-    return "is in PKCS#8 form, which is not supported: convert it with ssh-keygen -p -f FILE, or load it into the agent";
-  if (text.includes("-cert-v01@openssh.com"))
-    return "is a certificate, and certificates are not supported: give the private key";
-  if (
-    /sk-(ssh-ed25519|ecdsa-sha2-nistp256)@/.test(
-      Buffer.from(text.replace(/-----.*-----/g, ""), "base64").toString("latin1"),
-    )
-  ) {
-    return "is a security key, and security keys are not supported: use an ordinary key";
-  }
-  let failure = "";
-  for (const passphrase of passphrases.length > 0 ? passphrases : [undefined]) {
-    const key = utils.parseKey(text, passphrase);
-    if (!(key instanceof Error)) return key.isPrivateKey() ? key : "is a public key: give the private one";
-    failure = key.message;
-  }
-  if (!/passphrase/i.test(failure)) return "is not a private key that can be read";
-  return passphrases.length > 0
-    ? "is encrypted, and the passphrase is wrong"
-    : "is encrypted: load it into the agent, or set BSD_TTYS_PRIVATE_KEY_PASSWORD";
+function examine(
+  raw: string,
+  listed: Buffer | undefined,
+  held: readonly Held[],
+  passphrases: readonly string[],
+): Omit<Key, "source" | "own"> {
+  const text = `${raw.replaceAll("\r\n", "\n").trim()}\n`;
+  const publicKey = publicKeyIn(text) ?? listed;
+  const inAgent = held.find((each) => publicKey?.equals(each.publicKey));
+  const locked = openPrivateKey(text, []);
+  // The agent may ask its user about every signature, so it signs only for a key that cannot be had otherwise.
+  if (inAgent && !locked.key) return { text, publicKey, agent: inAgent.agent, ...openPublicKey(inAgent.publicKey) };
+  const opened = locked.key ? locked : openPrivateKey(text, passphrases);
+  return { text, publicKey: opened.key?.getPublicSSH() ?? publicKey, agent: inAgent?.agent, ...opened };
 }

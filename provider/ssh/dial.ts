@@ -1,69 +1,68 @@
-import type { Duplex } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Client } from "ssh2";
 import type { Endpoint } from "./endpoint";
 import { Unreachable } from "./errors";
-import { HostKeys } from "./known-hosts";
-import { Link } from "./link";
-import { logIn } from "./login";
-import { openTransport } from "./transport";
 
-/** How long a kind of work waits for a host. A connection's own timeouts come first; its tries are capped. */
+/** The most tries that a kind of work gives a host. Each try waits as long for a read as for a write. */
 export interface Patience {
   readonly tries: number;
-  readonly dialSeconds: number;
-  readonly commandSeconds: number;
 }
 
 export const PATIENCE = {
-  write: { tries: 100, dialSeconds: 15, commandSeconds: 60 },
-  commandLine: { tries: 2, dialSeconds: 15, commandSeconds: 60 },
-  refresh: { tries: 2, dialSeconds: 5, commandSeconds: 20 },
-  preview: { tries: 1, dialSeconds: 5, commandSeconds: 10 },
+  write: { tries: 100 },
+  commandLine: { tries: 2 },
+  refresh: { tries: 2 },
+  preview: { tries: 1 },
 } as const satisfies Record<string, Patience>;
 
 const DEFAULT_TRIES = 5;
+const LOGIN_SECONDS = 15;
 const FIRST_PAUSE_MS = 200;
 const LONGEST_PAUSE_MS = 5000;
 
-export async function dial(endpoint: Endpoint, jump: Client | undefined, patience: Patience): Promise<Link> {
-  const { dialErrorLimit = DEFAULT_TRIES, perDialTimeout = patience.dialSeconds } = endpoint.hop;
+export const noAnswer = (seconds: number | undefined): Unreachable => new Unreachable(`no answer within ${seconds} s`);
+
+/** Calls `logIn` until the host is reached, each time with a signal that fires at the deadline. */
+export async function dial<T>(
+  endpoint: Endpoint,
+  patience: Patience,
+  logIn: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  // As for ssh, ConnectTimeout is for the greeting alone, and the login comes on top.
+  const { dialErrorLimit = DEFAULT_TRIES, perDialTimeout = LOGIN_SECONDS + (endpoint.connectTimeout ?? 0) } =
+    endpoint.hop;
   const tries = dialErrorLimit < 0 ? patience.tries : Math.min(Math.max(dialErrorLimit, 1), patience.tries);
-  const hostKeys = new HostKeys(endpoint);
   for (let tried = 1; ; tried++) {
     try {
-      return await dialOnce(endpoint, jump, hostKeys, perDialTimeout);
+      return await withDeadline(perDialTimeout, logIn);
     } catch (error) {
       if (!(error instanceof Unreachable)) throw error;
-      if (tried >= tries || error.message.includes("ENOTFOUND")) {
-        throw new Unreachable(
-          `cannot connect to ${endpoint.address} port ${endpoint.port} (${error.message}; ${tried} ${tried === 1 ? "try" : "tries"}). Check the address, and that sshd is running.`,
-        );
-      }
+      if (tried >= tries || error.reason === "no-such-name") throw givenUp(endpoint, error, tried);
       const pause = Math.min(FIRST_PAUSE_MS * 2 ** (tried - 1), LONGEST_PAUSE_MS);
       await sleep(pause * (0.75 + Math.random() / 2));
     }
   }
 }
 
-async function dialOnce(
-  endpoint: Endpoint,
-  jump: Client | undefined,
-  hostKeys: HostKeys,
-  seconds: number,
-): Promise<Link> {
-  let timer: NodeJS.Timeout | undefined;
-  const deadline = new Promise<never>((_, reject) => {
-    timer = setTimeout(() => reject(new Unreachable(`no answer within ${seconds} s`)), seconds * 1000);
-  });
-  const opening = openTransport(endpoint, jump);
+async function withDeadline<T>(seconds: number, action: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const deadline = new AbortController();
+  const timer = seconds > 0 ? setTimeout(() => deadline.abort(noAnswer(seconds)), seconds * 1000) : undefined;
   try {
-    const socket: Duplex = await Promise.race([opening, deadline]);
-    return new Link(await Promise.race([logIn(socket, endpoint, hostKeys), deadline]), socket, hostKeys);
-  } catch (error) {
-    opening.then((socket) => socket.destroy()).catch(() => {});
-    throw error;
+    return await action(deadline.signal);
   } finally {
     clearTimeout(timer);
   }
+}
+
+/** Rejects with the reason of the signal, once that fires. */
+export function expiry(signal: AbortSignal): Promise<never> {
+  return new Promise((_, reject) => signal.addEventListener("abort", () => reject(signal.reason)));
+}
+
+function givenUp({ address, port, proxyCommand, hop }: Endpoint, last: Unreachable, tried: number): Unreachable {
+  const remedy = proxyCommand
+    ? `Check that its ProxyCommand works and asks nothing, with: ssh -o BatchMode=yes ${hop.host} true`
+    : "Check the address, and that sshd is running.";
+  return new Unreachable(
+    `cannot connect to ${address} port ${port} (${last.message}; ${tried} ${tried === 1 ? "try" : "tries"}). ${remedy}`,
+  );
 }

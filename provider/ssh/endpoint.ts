@@ -1,76 +1,115 @@
-import { homedir } from "node:os";
-import type { Hop } from "../declaration/connection";
+import { homedir, hostname } from "node:os";
+import { type Connection, type Hop, TRANSPORTS } from "../declaration/connection";
 import { TtysError } from "../format/errors";
 import { account, readSshConfig, type SshConfig } from "./ssh-config";
 
 /** A hop with everything that ssh's configuration adds. */
 export interface Endpoint {
   readonly hop: Hop;
+  readonly transport: NonNullable<Connection["transport"]>;
+  readonly config: SshConfig;
   readonly isJump: boolean;
   readonly address: string;
   readonly port: number;
   readonly user: string;
   readonly keyFiles: readonly string[];
-  readonly onlyKeyFiles: boolean;
-  readonly hasCertificate: boolean;
   readonly agents: readonly string[];
   /** A key that is new goes into the first. */
   readonly knownHostsFiles: readonly string[];
   readonly hostKeyAlias?: string;
+  /** Where an ssh that is already logged in may be listening. */
+  readonly controlPath?: string;
+  /** Seconds for the server to greet us. */
+  readonly connectTimeout?: number;
   readonly via?: Endpoint;
   readonly proxyCommand?: string;
 }
 
-const DEFAULT_KEYS = ["id_ed25519", "id_ecdsa", "id_rsa", "id_ed25519_sk", "id_ecdsa_sk"].map(
+const TRANSPORT_VARIABLE = "BSD_TTYS_TRANSPORT";
+const DEFAULT_KEYS = ["id_rsa", "id_ecdsa", "id_ecdsa_sk", "id_ed25519", "id_ed25519_sk"].map(
   (name) => `~/.ssh/${name}`,
 );
 const MOST_HOPS = 8;
 
 const expandHome = (path: string): string => (path.startsWith("~/") ? homedir() + path.slice(1) : path);
 
+export async function resolveEndpoint(connection: Connection): Promise<Endpoint> {
+  const { proxy, become: _become, commandTimeout: _timeout, transport = defaultTransport(), ...hop } = connection;
+  const endpoint = await resolveHop(hop, transport, proxy ? [proxy] : [], 0);
+  // Behind another jump host the same name can be another machine, and ssh's sockets are not named by the route.
+  return proxy ? { ...endpoint, controlPath: undefined } : endpoint;
+}
+
+function defaultTransport(): Endpoint["transport"] {
+  const transport = TRANSPORTS.find((name) => name === (process.env[TRANSPORT_VARIABLE] || "auto"));
+  if (!transport)
+    throw new TtysError("invalid-value", `${TRANSPORT_VARIABLE} must be one of ${TRANSPORTS.join(", ")}.`);
+  return transport;
+}
+
 /** `earlier` are the jump hosts in front of `hop`, nearest to us first. With none, ssh's configuration decides. */
-export async function resolveEndpoint(hop: Hop, earlier: readonly Hop[], depth = 0): Promise<Endpoint> {
+async function resolveHop(
+  hop: Hop,
+  transport: Endpoint["transport"],
+  earlier: readonly Hop[],
+  depth: number,
+): Promise<Endpoint> {
   if (depth > MOST_HOPS) {
     throw new TtysError("ssh-config", `ProxyJump goes round in a circle at ${hop.host}. Correct ~/.ssh/config.`);
   }
   const config = await readSshConfig(hop);
-  const first = (keyword: string): string | undefined => config.get(keyword)?.find((value) => value !== "none");
-  const address = first("hostname") ?? hop.host;
-  const port = hop.port ?? Number(first("port") ?? 22);
-  const user = hop.user ?? first("user") ?? account().username;
+  const address = config.first("hostname") ?? hop.host;
+  const port = hop.port ?? Number(config.first("port") ?? 22);
+  const user = hop.user ?? config.first("user") ?? account().username;
+  const hostKeyAlias = config.first("hostkeyalias");
   const tokens: Record<string, string> = {
     "%": "%",
     d: homedir(),
     h: address,
+    i: `${process.getuid?.()}`,
+    k: hostKeyAlias ?? hop.host,
+    L: hostname().replace(/\..*/, ""),
+    l: hostname(),
     n: hop.host,
     p: `${port}`,
     r: user,
     u: account().username,
   };
-  const expand = (text: string): string => expandHome(text).replace(/%(.)/g, (whole, token) => tokens[token] ?? whole);
+  const expand = (text: string): string => text.replace(/%(.)/g, (whole, token) => tokens[token] ?? whole);
+  const expandPath = (path: string): string =>
+    expand(expandHome(path)).replace(/\$\{(\w+)\}/g, (whole, name) => process.env[name] ?? whole);
 
-  const jumps = earlier.length > 0 ? earlier : (first("proxyjump")?.split(",").map(parseDestination) ?? []);
+  const jumps = earlier.length > 0 ? earlier : (config.first("proxyjump")?.split(",").map(parseDestination) ?? []);
   const jump = jumps.at(-1);
-  const proxyCommand = jump ? undefined : first("proxycommand");
+  const proxyCommand = jump ? undefined : config.first("proxycommand");
+  // Whose key the server showed to another ssh cannot be checked.
+  const controlPath = hop.hostKey ? undefined : config.first("controlpath");
   return {
     hop,
+    transport,
+    config,
     isJump: depth > 0,
     address,
     port,
     user,
-    keyFiles: (config.get("identityfile") ?? DEFAULT_KEYS).map(expand),
-    onlyKeyFiles: first("identitiesonly") === "yes",
-    hasCertificate: config.has("certificatefile"),
-    agents: agentsOf(hop, config).map(expand),
-    knownHostsFiles: hop.knownHostsPath ? [expandHome(hop.knownHostsPath)] : knownHostsOf(config).map(expand),
-    hostKeyAlias: first("hostkeyalias"),
-    via: jump && (await resolveEndpoint({ ...inherited(hop), ...jump }, jumps.slice(0, -1), depth + 1)),
+    keyFiles: (config.all("identityfile") ?? DEFAULT_KEYS).filter((path) => path !== "none").map(expandPath),
+    agents: agentsOf(hop, config).map(expandHome),
+    knownHostsFiles: (hop.knownHostsPath ? [hop.knownHostsPath] : knownHostsOf(config)).map(expandHome),
+    hostKeyAlias,
+    controlPath: controlPath && expandHome(controlPath),
+    connectTimeout: (hop.perDialTimeout === undefined && Number(config.first("connecttimeout"))) || undefined,
+    via: jump && (await resolveHop({ ...inherited(hop), ...jump }, transport, jumps.slice(0, -1), depth + 1)),
     proxyCommand: proxyCommand && expand(proxyCommand),
   };
 }
 
 export function keyPathOf(hop: Hop): string | undefined {
   return hop.privateKeyPath && expandHome(hop.privateKeyPath);
+}
+
+/** Equal for two endpoints that are one account on one server, by one route. */
+export function accountOf({ address, port, user, via, proxyCommand }: Endpoint): string {
+  return JSON.stringify([address, port, user, via && accountOf(via), proxyCommand]);
 }
 
 /** `[user@]host[:port]`, with an IPv6 address in brackets if there is a port. */
@@ -87,7 +126,7 @@ function inherited(hop: Hop): Partial<Hop> {
 }
 
 function agentsOf(hop: Hop, config: SshConfig): string[] {
-  const configured = config.get("identityagent")?.[0] ?? "SSH_AUTH_SOCK";
+  const configured = config.all("identityagent")?.[0] ?? "SSH_AUTH_SOCK";
   const variable = /^(?:\$\{?|(?=SSH_AUTH_SOCK$))(\w+)\}?$/.exec(configured)?.[1];
   const current = variable ? process.env[variable] : configured;
   // A socket path in state may be that of an agent long gone, so the current one is tried too.
@@ -95,9 +134,9 @@ function agentsOf(hop: Hop, config: SshConfig): string[] {
 }
 
 function knownHostsOf(config: SshConfig): string[] {
-  const lists = [config.get("userknownhostsfile") ?? ["~/.ssh/known_hosts"], config.get("globalknownhostsfile") ?? []];
-  return lists
-    .flat()
-    .flatMap((list) => list.split(" "))
+  const user = config.all("userknownhostsfile") ?? ["~/.ssh/known_hosts"];
+  // ssh prints each list with blanks between the paths, and no quotes around a path that holds one.
+  return [...user, ...(config.all("globalknownhostsfile") ?? [])]
+    .flatMap((list) => list.split(/ (?=[/~]|\.\.?\/|[^ /]*known_hosts[^ /]*(?: |$))/))
     .filter((path) => path !== "none");
 }

@@ -1,16 +1,50 @@
-import { execFile } from "node:child_process";
-import { existsSync } from "node:fs";
+import { accessSync, constants, existsSync } from "node:fs";
 import { homedir, userInfo } from "node:os";
-import { join } from "node:path";
-import { promisify } from "node:util";
+import { delimiter, join } from "node:path";
 import type { Hop } from "../declaration/connection";
 import { TtysError } from "../format/errors";
-import { printable } from "../format/text";
+import { lastLines } from "./errors";
+import { limiter } from "./limiter";
+import { Unattended } from "./unattended";
 
-/** The options that ssh would use for a host, by lower-case keyword. */
-export type SshConfig = ReadonlyMap<string, readonly string[]>;
+type Options = ReadonlyMap<string, readonly string[]>;
 
 const TIMEOUT_MS = 10_000;
+/** Hundreds at once would all miss their deadline. */
+const limit = limiter(8);
+/** The options in which ssh has already replaced `~`. */
+const EXPANDED = ["userknownhostsfile", "identityagent", "controlpath"];
+
+/** The options that ssh would use for a host, by lower-case keyword. */
+export class SshConfig {
+  constructor(
+    private readonly options: Options = new Map(),
+    private readonly builtIn: Options = new Map(),
+  ) {}
+
+  all(keyword: string): readonly string[] | undefined {
+    return this.options.get(keyword);
+  }
+
+  first(keyword: string): string | undefined {
+    return this.all(keyword)?.find((value) => value !== "none");
+  }
+
+  /** ssh prints some options as yes and no, and some as true and false. */
+  isOn(keyword: string): boolean {
+    return !["no", "false", undefined].includes(this.first(keyword));
+  }
+
+  /** Whether a configuration file has moved the option from ssh's own default. */
+  isChanged(keyword: string): boolean {
+    return this.all(keyword)?.join() !== this.builtIn.get(keyword)?.join();
+  }
+
+  /** A list of algorithms or methods, if a configuration file has changed it. */
+  changedList(keyword: string): string[] | undefined {
+    return this.isChanged(keyword) ? this.first(keyword)?.split(",") : undefined;
+  }
+}
 
 /** Who ssh takes the user to be. It asks the password database, where a container's user may have no entry. */
 export function account(): { username: string; homedir: string } {
@@ -21,29 +55,61 @@ export function account(): { username: string; homedir: string } {
   }
 }
 
+/** ssh ignores HOME. Where HOME has been moved, as in a test, the real home must not be read. */
+export const isHomeMoved = (): boolean => homedir() !== account().homedir;
+
+const ownConfig = (): string => join(homedir(), ".ssh", "config");
+
+export function hasSsh(): boolean {
+  return (process.env.PATH ?? "").split(delimiter).some((folder) => {
+    try {
+      accessSync(join(folder, "ssh"), constants.X_OK);
+      return true;
+    } catch {
+      return false;
+    }
+  });
+}
+
+/** The arguments that decide which parts of ssh's configuration apply to a host. The host comes last. */
+export function destinationOf({ host, port, user }: Hop): string[] {
+  const file = isHomeMoved() ? ["-F", existsSync(ownConfig()) ? ownConfig() : "/dev/null"] : [];
+  return [...file, ...(port ? ["-p", String(port)] : []), ...(user ? ["-l", user] : []), "--", host];
+}
+
+let builtIn: Promise<Options> | undefined;
+
 /** Asks ssh itself, since only it gets `Include` and `Match` exactly right. Without ssh there is no config. */
-export async function readSshConfig({ host, port, user }: Hop): Promise<SshConfig> {
-  // ssh ignores HOME. Where HOME has been moved, as in a test, the real home must not be read.
-  const moved = homedir() !== account().homedir;
-  const own = join(homedir(), ".ssh", "config");
-  if (moved && !existsSync(own)) return new Map();
+export async function readSshConfig(hop: Hop): Promise<SshConfig> {
+  if ((isHomeMoved() && !existsSync(ownConfig())) || !hasSsh()) return new SshConfig();
+  builtIn ??= dump(["-F", "/dev/null", "host"]).catch(() => new Map());
+  return new SshConfig(await limit(() => dump(destinationOf(hop))), await builtIn);
+}
 
-  const options = [...(moved ? ["-F", own] : []), ...(port ? ["-p", String(port)] : []), ...(user ? ["-l", user] : [])];
-  let output: string;
-  try {
-    output = (await promisify(execFile)("ssh", ["-G", ...options, "--", host], { timeout: TIMEOUT_MS })).stdout;
-  } catch (error) {
-    const { code, stderr } = error as { code?: unknown; stderr?: string };
-    if (code === "ENOENT") return new Map();
-    const reason = printable((stderr ?? "").trim().replace(/\s*\n/g, "; ")) || "no answer";
-    throw new TtysError("ssh-config", `ssh cannot read its configuration (${reason}). Check it with: ssh -G ${host}`);
+async function dump(args: readonly string[]): Promise<Options> {
+  // `Match exec` runs the user's commands.
+  const ssh = new Unattended(["ssh", "-G", "-T", ...args]);
+  let output = "";
+  ssh.child.stdin.end();
+  ssh.child.stdout.setEncoding("utf8").on("data", (chunk) => {
+    output += chunk;
+  });
+  const timer = setTimeout(() => ssh.stop(), TIMEOUT_MS);
+  const status = await ssh.ended;
+  clearTimeout(timer);
+  ssh.stop();
+  if (status !== 0) {
+    throw new TtysError(
+      "ssh-config",
+      `ssh cannot read its configuration (${lastLines(ssh.stderr) || "no answer"}). Check it with: ssh -G ${args.at(-1)}`,
+    );
   }
 
-  const config = new Map<string, string[]>();
+  const options = new Map<string, string[]>();
+  const realFolder = `${account().homedir}/.ssh/`;
   for (const [, keyword = "", value = ""] of output.matchAll(/^(\S+) (.*)$/gm)) {
-    const rehomed =
-      moved && keyword === "userknownhostsfile" ? value.replaceAll(`${account().homedir}/.ssh/`, "~/.ssh/") : value;
-    config.set(keyword, [...(config.get(keyword) ?? []), rehomed]);
+    const rehomed = EXPANDED.includes(keyword) && isHomeMoved() ? value.replaceAll(realFolder, "~/.ssh/") : value;
+    options.set(keyword, [...(options.get(keyword) ?? []), rehomed]);
   }
-  return config;
+  return options;
 }

@@ -7,6 +7,7 @@ import { PASSWORD } from "../../tools/hosts/openssh-tree";
 import { put } from "../../tools/hosts/tree";
 import { apply, connecting, failure, hups, openssh, scratch } from "../support/hosts";
 import { needing } from "../support/needs";
+import { securityKeyAgent } from "../support/security-key";
 import { agentWith, encryptedCopy, keygen, newKey, sshHome, tcpServer } from "../support/ssh";
 
 const OFF = { ttyv3: { status: "off" } };
@@ -88,8 +89,6 @@ needing("openssh")("logging in", () => {
     });
   });
 
-  const securityKey = `-----BEGIN OPENSSH PRIVATE KEY-----\n${Buffer.from("openssh-key-v1\0 sk-ssh-ed25519@openssh.com").toString("base64")}\n-----END OPENSSH PRIVATE KEY-----\n`;
-
   test.each([
     ["There was no key, agent or password to try", () => ({})],
     ["Tried: `privateKey`. The server takes: publickey", async () => ({ privateKey: (await newKey()).private })],
@@ -104,14 +103,20 @@ needing("openssh")("logging in", () => {
       "the passphrase is wrong",
       async (key) => ({ privateKeyPath: await encryptedCopy(key, "open sesame"), privateKeyPassword: "hunter2" }),
     ],
-    ["PKCS#8", async () => ({ privateKey: (await newKey("ecdsa", "-m", "PKCS8")).private })],
-    ["security keys are not supported", () => ({ privateKey: securityKey })],
     [
-      "certificates are not supported",
+      "holds a PKCS#8 key, which only ssh can use: set `transport` to auto",
+      async () => ({ privateKey: (await newKey("ecdsa", "-m", "PKCS8")).private, transport: "ssh2" }),
+    ],
+    [
+      "the agent holds a security key, which only ssh can use",
+      async () => ({ agentSocketPath: (await securityKeyAgent()).socket, transport: "ssh2" }),
+    ],
+    [
+      "-cert.pub holds a certificate, which only ssh can use",
       async () => {
         const [authority, key] = [await newKey(), await newKey()];
         await keygen("-s", authority.path, "-I", "id", "-n", "root", `${key.path}.pub`);
-        return { privateKeyPath: key.path };
+        return { privateKeyPath: key.path, transport: "ssh2" };
       },
     ],
   ])("a refusal says: %s", async (says, prepare) => {

@@ -8,7 +8,7 @@ import { cli } from "../support/cli";
 import { apply, client, connecting, hups, openssh } from "../support/hosts";
 import { needing } from "../support/needs";
 import { request } from "../support/planning";
-import { agentWith, aliasHosts, newKey, sshHome } from "../support/ssh";
+import { agentWith, aliasHosts, newKey, relayCommand, sshHome } from "../support/ssh";
 
 const OFF = { ttyv3: { status: "off" } };
 
@@ -47,16 +47,14 @@ needing("openssh")("routes", () => {
     configure({ outer, inner, gw1 }, { gw1: "ProxyJump outer,inner" });
     await apply({ connection: { host: "gw1" } }, OFF);
     expect([outer, inner, gw1].map((host) => host.traffic())).toMatchObject(
-      [0, 0, 2].map((commands) => ({ connections: 1, commands })),
+      [0, 0, 1].map((commands) => ({ connections: 1, commands })),
     );
     expect(await hups(gw1)).toBe(1);
   });
 
   test("a ProxyCommand carries the connection", async () => {
     const gw1 = await openssh();
-    const relay = `const s = require("net").connect(process.argv[3], process.argv[2]); process.stdin.pipe(s).pipe(process.stdout);`;
-    put(gw1.tree, "relay.cjs", relay);
-    configure({ gw1 }, { gw1: `ProxyCommand ${process.execPath} ${gw1.tree}/relay.cjs %h %p` });
+    configure({ gw1 }, { gw1: `ProxyCommand ${relayCommand()}` });
     await apply({ connection: { host: "gw1" } }, OFF);
     expect(await hups(gw1)).toBe(1);
   });
@@ -101,7 +99,7 @@ needing("openssh")("routes", () => {
     expect((await Promise.all(results)).map(({ outcome, unfinished }) => unfinished ?? outcome.changes.length)).toEqual(
       Array(6).fill(1),
     );
-    expect(host.traffic()).toMatchObject({ connections: 1, commands: 12 });
+    expect(host.traffic()).toMatchObject({ connections: 1, commands: 1 });
   });
 
   test("a failure names the hop at which it happened", async () => {

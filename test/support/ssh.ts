@@ -68,3 +68,11 @@ export function aliasHosts(folder, hosts, extra = {}) {
   put(folder, "known_hosts", connections.map(({ port, hostKey }) => `[127.0.0.1]:${port} ${hostKey}\n`).join(""));
   return folder;
 }
+
+/** A ProxyCommand that does what `nc %h %p` does. */
+export function relayCommand() {
+  const folder = scratch();
+  const relay = `const s = require("net").connect(process.argv[3], process.argv[2]); process.stdin.pipe(s).pipe(process.stdout);`;
+  put(folder, "relay.cjs", relay);
+  return `${process.execPath} ${folder}/relay.cjs %h %p`;
+}

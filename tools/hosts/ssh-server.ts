@@ -1,12 +1,17 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
+import { createInterface } from "node:readline";
 import { type Connection, type ParsedKey, Server, utils } from "ssh2";
 import { generateKey, type KeyPair } from "./keys";
+
+/** How the client asks its shell to run a script. */
+const END_OF_REQUEST = /run "\$script\d+"; }$/;
 
 /** An SSH server on loopback that runs commands as this user, for the holder of one key. */
 export class EmbeddedServer {
   readonly hostKey: KeyPair = generateKey();
+  /** `commands` are the scripts that have been run, each of which is a round trip. */
   readonly counts = { connections: 0, commands: 0 };
   private readonly sockets = new Set<Socket>();
   private readonly listener = createServer({ noDelay: true });
@@ -43,8 +48,12 @@ export class EmbeddedServer {
     client.on("ready", () => this.counts.connections++);
     client.on("session", (accept) => {
       accept().on("exec", (start, _reject, { command }) => {
-        this.counts.commands++;
         const channel = start();
+        createInterface({ input: channel })
+          .on("line", (line) => {
+            if (END_OF_REQUEST.test(line)) this.counts.commands++;
+          })
+          .on("error", () => {});
         const child = spawn("/bin/sh", ["-c", command], { env: { PATH: "/usr/bin:/bin" } });
         channel.pipe(child.stdin).on("error", () => {});
         child.stdout.pipe(channel, { end: false });

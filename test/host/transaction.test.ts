@@ -167,7 +167,7 @@ needing("openssh")("on an OpenSSH host", () => {
     await apply(host.target, OFF);
     expect(await host.events()).toEqual(["HUP", "stopped ttyv3"]);
     expect(statSync(host.file)).toMatchObject({ uid: ADMIN_UID, gid: ADMIN_UID, mode: 0o100640 });
-    expect(host.traffic()).toMatchObject({ connections: 1, commands: 2 });
+    expect(host.traffic()).toMatchObject({ connections: 1, commands: 1 });
     expect(backups(host)).toHaveLength(1);
     expect(debris(host)).toEqual([]);
   });

@@ -133,7 +133,11 @@ const SET_UPS = [
       "MACs +hmac-sha1-96",
     ]),
   ],
-  ["post-quantum key exchange asked for by the client", "openssh", withKey([], () => ["KexAlgorithms sntrup761*"])],
+  [
+    "post-quantum key exchange asked for by the client",
+    "openssh",
+    withKey([], () => ["KexAlgorithms sntrup761x25519-sha512@openssh.com"]),
+  ],
   [
     "IdentitiesOnly, with a public key file that picks the seventh key of the agent",
     "ssh2",
@@ -262,7 +266,7 @@ needing("openssh")("if ssh works, so does import", () => {
     expect(imported, imported.output).toMatchObject({ status: 0, stdout: expect.stringContaining("ttyv3") });
     expect(sessions()).toHaveLength(transport === "ssh2" ? 0 : 1);
     const { log } = setUp.host.traffic();
-    expect(log.match(/^Accepted/gm) ?? []).toHaveLength(transport === "shared" ? 0 : 1);
+    expect(log.match(/^Accepted \S+ for/gm) ?? []).toHaveLength(transport === "shared" ? 0 : 1);
     expect(log, "a login was refused").not.toMatch(/authenticating user/);
   });
 });

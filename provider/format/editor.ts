@@ -1,3 +1,4 @@
+import { keepColumn } from "./columns";
 import type { Traits } from "./dialects";
 import { TtysError } from "./errors";
 import type { Fields } from "./fields";
@@ -14,23 +15,23 @@ export class Editor extends Slots<Line> {
   private readonly model: Line | undefined;
 
   constructor(
-    lines: readonly Line[],
+    private readonly asRead: readonly Line[],
     readonly traits: Traits,
   ) {
-    super(lines, {
+    super(asRead, {
       title: traits.title,
       parse: (text, number) => parseLine(text, traits, number),
       namesOf: ({ name }) => (name === undefined ? [] : [name]),
       dangles,
     });
-    this.model = columnModel(lines);
+    this.model = columnModel(asRead);
   }
 
   /** Edits the line, or adds it at the end. */
   set(name: Raw, fields: Fields): void {
     const line = this.find(name);
     const { command, type } = fields;
-    if (line) this.replace(name, rewriteLine(line, fields, this.lineEnd));
+    if (line) this.replace(name, keepColumn(line, rewriteLine(line, fields, this.lineEnd), this.asRead));
     else if (command === undefined || type === undefined) throw this.noSuchLine(name);
     else this.append(composeLine(name, { ...fields, command, type }, this.traits, this.lineEnd, this.model));
   }

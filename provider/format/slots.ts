@@ -64,6 +64,13 @@ export class Slots<U extends Unit> {
     return this.slotOf(name)?.line;
   }
 
+  /** The other names of the unit, whether it is in the file or may come back. */
+  aliasesOf(name: Raw): Raw[] {
+    const slot = this.slotOf(name) ?? this.byName.get(name)?.[0];
+    const others = slot ? this.syntax.namesOf(slot.line).filter((each) => each !== name) : [];
+    return others.filter((each) => this.byName.get(each)?.length === 1);
+  }
+
   replaceBody(name: Raw, body: Raw): void {
     const slot = this.slotOf(name);
     if (slot) slot.line = this.syntax.parse(body + slot.line.end, slot.line.number);

@@ -3,6 +3,7 @@ import { DIALECTS, dialectOf, TRAITS } from "../format/dialects";
 import { TtysError, within } from "../format/errors";
 import { parseLines } from "../format/line";
 import { decodeFile, printable, type Raw, toText } from "../format/text";
+import { classPathsToProbe } from "../plan/guards/classes";
 import { APPLIANCE_MARKERS } from "../plan/guards/host";
 import { argumentsOf } from "../plan/init";
 import { decodeRecord } from "../plan/record";
@@ -70,9 +71,7 @@ function pathsToProbe(requests: readonly Request[]): string[] {
       name.includes("/") ? `/dev/${name}` : undefined,
     ]),
   );
-  const classes = requests.flatMap((request) => [...(request.classes?.values() ?? [])]);
-  const logins = classes.map(({ capabilities }) => capabilities?.lo);
-  return [...new Set([...APPLIANCE_MARKERS, ...declared, ...logins])].filter(
+  return [...new Set([...APPLIANCE_MARKERS, ...declared, ...classPathsToProbe(requests)])].filter(
     (path): path is string => typeof path === "string" && /^\/[^\n\0]*$/.test(path),
   );
 }

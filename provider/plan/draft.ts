@@ -1,21 +1,16 @@
-import type { Declaration } from "../declaration/declaration";
-import { TRAITS } from "../format/dialects";
-import { Editor } from "../format/editor";
 import { TtysError, within } from "../format/errors";
 import { wordsNeeded } from "../format/fields";
-import { fieldsAsRead } from "../format/line";
-import { requireWord } from "../format/rewrite";
-import { printable, type Raw, toRaw, toText, withoutLineEnd } from "../format/text";
-import { giveLineBack, takeLine } from "./give-back";
-import { isEnabled } from "./init";
+import type { Slots, Unit } from "../format/slots";
+import { printable, type Raw, toRaw, toText } from "../format/text";
+import { type Expansion, expand, isHeldBy } from "./expand";
+import { Custody } from "./give-back";
 import { byName } from "./order";
 import type { Claim, Ledger } from "./record";
 import type { Request, Situation } from "./situation";
+import type { Declared, Subject } from "./subjects/subject";
+import { requireWordOnHost } from "./words";
 
-/** The first FreeBSD release known to read `onifexists`. */
-const ONIFEXISTS_SINCE = 11.1;
-
-function sweepOf({ unmanaged }: Request): Declaration | undefined {
+function sweepOf({ unmanaged }: Request): Declared | undefined {
   if (unmanaged === "off") return { status: "off" };
   return unmanaged === "remove" ? { absent: true } : undefined;
 }
@@ -29,21 +24,27 @@ export interface Touch {
 
 /** A file and its claims while requests are applied to them. After a throw it is not to be used. */
 export class Draft {
-  readonly editor: Editor;
-  /** By line name, the request that last took or gave back the line. */
+  readonly editor: Slots<Unit>;
+  /** By name, the request that last took or gave back the line or class. */
   readonly touches = new Map<string, Touch>();
+  private readonly custody: Custody;
   private readonly claims: Map<string, Claim>;
+  private readonly expansions = new Map<Request, Expansion>();
   private unterminated: Raw | undefined;
 
   constructor(
     private readonly situation: Situation,
+    readonly subject: Subject,
     requests: readonly Request[],
   ) {
-    this.editor = new Editor(situation.lines, TRAITS[situation.dialect]);
+    this.custody = new Custody(subject);
+    this.editor = this.custody.editor;
     this.claims = new Map(situation.ledger.claims.map((claim) => [claim.name, claim]));
     this.unterminated = situation.ledger.unterminated;
     for (const { saved } of requests) if (saved) this.recover(saved);
     this.reservePlaces();
+    const claims = [...this.claims.values()];
+    for (const request of requests) this.expansions.set(request, expand(situation, request, claims));
   }
 
   get ledger(): Ledger {
@@ -51,30 +52,59 @@ export class Draft {
     return { claims, ...(claims.length > 0 && this.unterminated !== undefined && { unterminated: this.unterminated }) };
   }
 
-  takeDeclared(request: Request): void {
-    for (const [word, name] of Object.entries(request.requiredWords ?? {})) within(name, () => this.requireWord(word));
-    for (const [name, declared] of [...request.entries].sort(([a], [b]) => byName(a, b))) {
+  expansionOf(request: Request): Expansion {
+    return this.expansions.get(request) ?? expand(this.situation, request);
+  }
+
+  takeNamed(request: Request): void {
+    for (const [word, name] of Object.entries(request.requiredWords ?? {}))
+      within(name, () => requireWordOnHost(word, this.situation));
+    for (const [name, declared] of this.declaredBy(request, true)) {
       within(name, () => {
-        if (this.touches.has(name)) {
-          throw new TtysError("declared-twice", "two resources declare this line of this file. Keep one.");
+        const { isAnothers } = this.expansionOf(request);
+        const twin = this.touches.has(name)
+          ? name
+          : this.aliasesOf(name).find((each) => this.touches.has(each) || isAnothers(each));
+        if (twin !== undefined) {
+          const alias = twin === name ? "" : `, one of them as \`${printable(twin)}\``;
+          throw new TtysError(
+            "declared-twice",
+            `two resources declare this ${this.subject.noun} of this file${alias}. Keep one.`,
+          );
         }
-        for (const word of wordsNeeded(declared)) this.requireWord(word);
+        this.take(request, name, declared, false);
+      });
+    }
+  }
+
+  /** Runs after every request has taken the lines that it names, which no pattern of another may touch. */
+  takeMatched(request: Request): void {
+    const { contested } = this.expansionOf(request);
+    for (const [name, declared] of this.declaredBy(request, false)) {
+      const taker = this.touches.get(name)?.request;
+      if (taker?.entries.has(name)) continue;
+      within(printable(name), () => {
+        if (taker || name === contested)
+          throw new TtysError(
+            "declared-twice",
+            "patterns of two resources match this line. Put them in one TtysFile, where the later wins.",
+          );
         this.take(request, name, declared, false);
       });
     }
   }
 
   giveBackUndeclared(request: Request): void {
-    const others = new Set(request.others);
+    const { isAnothers } = this.expansionOf(request);
     for (const claim of [...this.claims.values()]) {
-      if (!this.isHeldBy(claim, request) || this.touches.has(claim.name) || others.has(claim.name)) continue;
+      if (!isHeldBy(claim, request) || this.touches.has(claim.name) || isAnothers(claim.name)) continue;
       within(printable(claim.name), () => {
         const sweep = claim.swept && sweepOf(request);
         if (sweep && (claim.declared.absent || this.editor.find(toRaw(claim.name)))) {
           this.take(request, claim.name, sweep, true);
           return;
         }
-        giveLineBack(this.editor, claim);
+        this.custody.giveBack(claim);
         this.claims.delete(claim.name);
         this.touches.set(claim.name, { request, givenBack: true, prior: claim });
       });
@@ -85,33 +115,45 @@ export class Draft {
   sweepUnmanaged(request: Request): void {
     const sweep = sweepOf(request);
     if (!sweep) return;
-    const spared = new Set([...(request.others ?? []), "console"]);
-    for (const line of this.editor.lines) {
-      if (line.name === undefined || !isEnabled(fieldsAsRead(line))) continue;
-      const name = toText(line.name);
-      if (!spared.has(name) && !this.claims.has(name))
+    const { isAnothers } = this.expansionOf(request);
+    for (const unit of this.editor.lines) {
+      const name = toText(unit.name ?? "");
+      if (this.subject.isOn(unit) && name !== "console" && !isAnothers(name) && !this.claims.has(name))
         within(printable(name), () => this.take(request, name, sweep, true));
     }
   }
 
   /** Notes a final newline that the edits added, or takes back one that no claim needs any longer. */
   settleFinalNewline(): void {
-    const [before, after] = [this.situation.lines.at(-1), this.editor.lines.at(-1)];
+    const [before, after] = [this.subject.before.units.at(-1), this.editor.lines.at(-1)];
     if (after?.end === "") return;
+    const namesOf = (unit: Unit): string[] => this.editor.syntax.namesOf(unit).map(toText);
     if (before?.end === "") {
-      const name = toText(before.name ?? "");
-      const claim = this.claims.get(name) ?? this.touches.get(name)?.prior;
-      this.unterminated ??= withoutLineEnd(claim?.original ?? before.text);
+      const [claim] = namesOf(before).flatMap((name) => this.claims.get(name) ?? this.touches.get(name)?.prior ?? []);
+      this.unterminated ??= this.custody.parse(claim?.original ?? before.text).body;
     }
     const gaveBack = [...this.touches.values()].some((touch) => touch.givenBack);
-    if (gaveBack && after && after.body === this.unterminated && !this.claims.has(toText(after.name ?? ""))) {
+    if (
+      gaveBack &&
+      after &&
+      after.body === this.unterminated &&
+      !namesOf(after).some((name) => this.claims.has(name))
+    ) {
       this.editor.unterminate();
       this.unterminated = undefined;
     }
   }
 
-  private take(request: Request, name: string, declared: Declaration, swept: boolean): void {
-    const prior = this.claims.get(name);
+  private declaredBy(request: Request, named: boolean): [string, Declared][] {
+    const keys = request.classes ?? request.entries;
+    const declared = [...this.expansionOf(request).declared].filter(([name]) => keys.has(name) === named);
+    return declared.sort(([a], [b]) => byName(a, b));
+  }
+
+  private take(request: Request, name: string, declared: Declared, swept: boolean): void {
+    for (const word of wordsNeeded(declared)) requireWordOnHost(word, this.situation);
+    const prior = this.claimOn(name);
+    if (prior) this.claims.delete(prior.name);
     this.claims.set(name, {
       name,
       owner: request.owner,
@@ -120,56 +162,45 @@ export class Draft {
       declared,
       ...(swept && { swept }),
       ...(request.secret && { secret: true }),
-      ...takeLine(this.editor, name, declared, prior),
+      ...this.custody.take(name, declared, prior),
     });
     this.touches.set(name, { request, givenBack: false, prior: prior ?? this.touches.get(name)?.prior });
   }
 
-  private isHeldBy(claim: Claim, request: Request): boolean {
-    if (claim.owner === request.owner) return true;
-    if (request.stack !== undefined && claim.stack !== request.stack) return false;
-    if (claim.swept && sweepOf(request)) return true;
-    const { inventory } = request;
-    if (!request.others || !inventory || claim.inventory?.host !== inventory.host) return false;
-    return inventory.fleet === undefined || inventory.fleet === claim.inventory.fleet;
+  /** The other names of a class, such as `9600-baud` for `std.9600`. A line has none. */
+  private aliasesOf(name: string): string[] {
+    return this.editor.aliasesOf(toRaw(name)).map(toText);
   }
 
-  private requireWord(word: string): void {
-    requireWord(word, this.editor.traits);
-    const { system, release } = this.situation.facts;
-    if (
-      word === "onifexists" &&
-      this.situation.running &&
-      system === "FreeBSD" &&
-      Number.parseFloat(release) < ONIFEXISTS_SINCE
-    ) {
-      throw new TtysError(
-        "unsupported-word",
-        `FreeBSD ${printable(release)} has no \`onifexists\`. Use \`on\` for this host.`,
-      );
-    }
+  /** A class is one thing under all its names, so its claim passes from one name to another. */
+  private claimOn(name: string): Claim | undefined {
+    return [name, ...this.aliasesOf(name)].flatMap((each) => this.claims.get(each) ?? [])[0];
   }
 
   /** Fills in what a lost record no longer says. */
   private recover(saved: Ledger): void {
     for (const ours of saved.claims) {
-      const recorded = this.claims.get(ours.name);
+      const names = ours.original === null ? [] : this.editor.syntax.namesOf(this.custody.parse(ours.original));
+      const [recorded] = [ours.name, ...names.map(toText)].flatMap((name) => this.claims.get(name) ?? []);
       if (!recorded) {
         this.claims.set(ours.name, ours);
         this.unterminated ??= saved.unterminated;
       } else if (recorded.owner !== ours.owner && recorded.stack === ours.stack && recorded.original === ours.written) {
         // Our successor found no record, and took our work for the original.
         const { place: _, ...successor } = recorded;
-        this.claims.set(ours.name, { ...successor, original: ours.original, ...(ours.place && { place: ours.place }) });
+        this.claims.set(recorded.name, {
+          ...successor,
+          original: ours.original,
+          ...(ours.place && { place: ours.place }),
+        });
         this.unterminated ??= saved.unterminated;
       }
     }
   }
 
   private reservePlaces(): void {
-    const present = new Set(this.situation.lines.map((line) => line.name));
     const missing = [...this.claims.values()].flatMap(({ name, original, place }) =>
-      original !== null && place && !present.has(toRaw(name)) ? [{ original, place }] : [],
+      original !== null && place && !this.subject.before.unitOf(name) ? [{ original, place }] : [],
     );
     missing.sort((a, b) => a.place.index - b.place.index);
     for (const { original, place } of missing) this.editor.reserve(original, place);

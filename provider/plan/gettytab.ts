@@ -1,30 +1,151 @@
-/** Each name and alias in a gettytab(5), with the capabilities of its entry. */
-export type Gettytab = ReadonlyMap<string, readonly string[]>;
+import { TRAITS } from "../format/dialects";
+import { TtysError } from "../format/errors";
+import type { LineFields } from "../format/fields";
+import { gettyClassOf } from "../format/getty-command";
+import type { Capabilities } from "../format/gettytab/capabilities";
+import { describeFault } from "../format/gettytab/diagnostics";
+import { ClassEditor } from "../format/gettytab/editor";
+import { parseEntries } from "../format/gettytab/entry";
+import { ClassTable } from "../format/gettytab/table";
+import { nearestHint } from "../format/nearest";
+import { type Raw, toRaw } from "../format/text";
+import type { Finding } from "./findings";
+import type { Facts, Request, Situation } from "./situation";
 
-export function parseGettytab(text: string): Gettytab {
-  const classes = new Map<string, string[]>();
-  // A comment ends at its newline even after a backslash.
-  const records = text
-    .replace(/^#.*$/gm, "")
-    .replace(/\\\r?\n/g, "")
-    .split("\n");
-  for (const record of records) {
-    const [names = "", ...capabilities] = record.split(":").map((field) => field.trim());
-    for (const name of names.split("|")) if (name !== "" && !classes.has(name)) classes.set(name, capabilities);
-  }
-  return classes;
+const LOGIN = "/usr/bin/login";
+
+/** Why getty cannot work with a class. `cause` names the class, and has no full stop. */
+export interface Breakage {
+  readonly code: Finding["code"];
+  readonly cause: string;
+  readonly remedy: string;
+  /** getty cannot read the class at all. Otherwise it reads it, and fails at what the class says. */
+  readonly dropped?: boolean;
 }
 
-/** Whether a class logs someone in without a password, itself or through the classes that it includes. */
-export function logsInAutomatically(name: string, gettytab: Gettytab | undefined): boolean {
-  if (!gettytab?.has(name)) return name === "autologin" || name.startsWith("al.");
-  const chain = new Set([name]);
-  for (const included of chain) {
-    for (const capability of gettytab.get(included) ?? []) {
-      if (capability === "al@") return false;
-      if (capability.startsWith("al=")) return true;
-      if (capability.startsWith("tc=")) chain.add(capability.slice("tc=".length));
+/** What getty does with a class. Where the host's gettytab could not be read, only the stock names tell anything. */
+export interface ClassConduct {
+  readonly breakage?: Breakage;
+  /** It logs someone in with no password, at once or after a break. */
+  readonly autologin: boolean;
+  /** It runs something other than login(1), such as a greeter. */
+  readonly replacesLogin: boolean;
+  readonly capabilities: Capabilities;
+}
+
+const tables = new WeakMap<Facts, ClassTable>();
+
+export function classesOn({ facts, dialect }: Situation): ClassTable | undefined {
+  if (facts.gettytab === undefined) return undefined;
+  const known = tables.get(facts);
+  const table = known?.dialect === dialect ? known : new ClassTable(facts.gettytab, dialect);
+  tables.set(facts, table);
+  return table;
+}
+
+/** The same host, once its gettytab has this content. */
+export function withGettytab(situation: Situation, gettytab: Raw): Situation {
+  return gettytab === situation.facts.gettytab ? situation : { ...situation, facts: { ...situation.facts, gettytab } };
+}
+
+/** The host as the lines will find it, after the classes of the same run have been written. */
+export function withComingClasses(situation: Situation, requests: readonly Request[]): Situation {
+  const coming = new Map(requests.flatMap((request) => [...(request.comingClasses ?? [])]));
+  const { facts, dialect } = situation;
+  if (coming.size === 0 || facts.gettytab === undefined) return situation;
+  const editor = new ClassEditor(parseEntries(facts.gettytab, dialect), dialect);
+  for (const [name, { absent, capabilities = {} }] of coming) {
+    try {
+      if (absent) editor.remove(toRaw(name));
+      else editor.set(toRaw(name), capabilities);
+    } catch (error) {
+      // The class's own resource reports this, and leaves the class as it is.
+      if (!(error instanceof TtysError)) throw error;
     }
   }
-  return false;
+  return withGettytab(situation, editor.text);
+}
+
+export function conductOf(name: string, situation: Situation): ClassConduct {
+  const table = classesOn(situation);
+  if (!table)
+    return { autologin: name === "autologin" || name.startsWith("al."), replacesLogin: false, capabilities: {} };
+
+  const { capabilities } = table.resolve(name);
+  // A break on the line moves getty on to the class in `nx=`.
+  const reachable = new Set([name]);
+  let autologin = false;
+  for (const each of reachable) {
+    const next = table.resolve(each).capabilities;
+    autologin ||= Boolean(next.al) && !replacesLogin(next);
+    if (typeof next.nx === "string" && next.nx !== "") reachable.add(next.nx);
+  }
+  const breakage = unreadable(name, table) ?? unusable(name, capabilities, situation.facts);
+  return { breakage, autologin, replacesLogin: replacesLogin(capabilities), capabilities };
+}
+
+function replacesLogin({ lo = LOGIN, pl, pp }: Capabilities): boolean {
+  return lo !== LOGIN || Boolean(pl && pp);
+}
+
+function unreadable(name: string, table: ClassTable): Breakage | undefined {
+  const fault = table.faultOf(name);
+  if (!fault) return undefined;
+  const hint = (wanted: string): string =>
+    nearestHint(wanted, table.names).trim() || `Declare \`${wanted}\`, or use another class.`;
+  if (fault.kind === "missing")
+    return {
+      code: "unknown-class",
+      cause: `/etc/gettytab has no class \`${name}\``,
+      remedy: hint(name),
+      dropped: true,
+    };
+  const cause = `the class \`${name}\` ${describeFault(fault)}`;
+  return fault.kind === "loop"
+    ? { code: "broken-class", cause, remedy: "Remove one `tc=`.", dropped: true }
+    : { code: "unknown-class", cause, remedy: hint(fault.included), dropped: true };
+}
+
+function unusable(name: string, { al, lo, nn }: Capabilities, facts: Facts): Breakage | undefined {
+  if (typeof al === "string" && !nn && (al.startsWith("-") || !/[A-Za-z0-9]/.test(al))) {
+    const cause = `\`al\` in the class \`${name}\` is not a user's name`;
+    return { code: "broken-class", cause, remedy: "Name a user, or remove it." };
+  }
+  if (typeof lo !== "string") return undefined;
+  const subject = `\`${lo}\`, the login program of the class \`${name}\`,`;
+  if (!lo.startsWith("/"))
+    return {
+      code: "relative-program",
+      cause: `${subject} is not an absolute path`,
+      remedy: "getty does not search: give the full path.",
+    };
+  const found = facts.paths.get(lo);
+  if (found === undefined || found === "program") return undefined;
+  return {
+    code: "missing-program",
+    cause: `${subject} ${found === "missing" ? "does not exist" : "is not executable"}`,
+    remedy: /[ \t]/.test(lo)
+      ? "`lo` takes no arguments: put them in a script."
+      : "Install it first, or correct the path.",
+  };
+}
+
+/** What a line's class means for logging in there. All are false for a line that does not run getty. */
+export interface ClassBehaviour {
+  readonly broken: boolean;
+  readonly autologin: boolean;
+  readonly replacesLogin: boolean;
+  /** On a serial port, getty may rightly have no terminal until a modem answers. */
+  readonly waitsForCarrier: boolean;
+}
+
+export function classBehaviour(fields: LineFields | undefined, situation: Situation): ClassBehaviour {
+  const name = gettyClassOf(fields?.command, situation.dialect);
+  if (!fields || name === undefined)
+    return { broken: false, autologin: false, replacesLogin: false, waitsForCarrier: false };
+  const { breakage, autologin, replacesLogin: replaces, capabilities } = conductOf(name, situation);
+  const ignoresCarrier = TRAITS[situation.dialect].words.has("local")
+    ? fields.local || fields.softcar
+    : capabilities.nc && !capabilities.ac;
+  return { broken: breakage !== undefined, autologin, replacesLogin: replaces, waitsForCarrier: !ignoresCarrier };
 }

@@ -1,30 +1,44 @@
-import { TRAITS } from "../format/dialects";
+import { isDeepStrictEqual } from "node:util";
 import { TtysError } from "../format/errors";
-import { differences, mapText } from "../format/fields";
-import { fieldsAsRead, type Line, parseLines } from "../format/line";
-import { printable, type Raw, toRaw, toText } from "../format/text";
+import type { Line } from "../format/line";
+import { printable, type Raw, toText } from "../format/text";
 import type { Draft } from "./draft";
 import type { Finding } from "./findings";
+import { withComingClasses } from "./gettytab";
 import { guardsFor } from "./guards";
+import { guardsOfClasses } from "./guards/classes";
+import { guardHost } from "./guards/host";
 import type { Claim, Ledger } from "./record";
 import type { Change, LineState, Request, Situation } from "./situation";
+import type { Declared, Subject, View } from "./subjects/subject";
+import { doubtfulWords } from "./words";
 
 /** What a plan holds for one request. With an error, none of the request is in the plan. */
 export interface Outcome {
   readonly request: Request;
   readonly error?: TtysError;
+  /** What is asked of each line or class, with the patterns merged in. */
+  readonly declared: ReadonlyMap<string, Declared>;
+  /** The optional names and patterns that found no line, and so do nothing. */
+  readonly skipped: readonly string[];
   readonly changes: readonly Change[];
+  /** For classes: the active lines whose class changes, with all that it inherits. */
+  readonly users: readonly string[];
   readonly findings: readonly Finding[];
-  /** The request's lines as they stand before the plan, and after it. Missing lines are left out. */
+  /** Those of `declared` as they stand before the plan, and after it. Missing ones are left out. */
   readonly before: ReadonlyMap<string, LineState>;
   readonly after: ReadonlyMap<string, LineState>;
   /** The request's own copy of its claims. */
   readonly saved: Ledger;
 }
 
-export function failedOutcome(situation: Situation, request: Request, error: TtysError | undefined): Outcome {
-  const lines = declaredLines(request, indexLines(situation.lines));
-  return { request, error, changes: [], findings: [], before: lines, after: lines, saved: { claims: [] } };
+type Guard = (own: readonly Change[], request: Request) => Pick<Outcome, "changes" | "findings" | "users">;
+
+export function failedOutcome(draft: Draft, request: Request, error: TtysError | undefined): Outcome {
+  const { declared, skipped } = draft.expansionOf(request);
+  const states = statesOf(declared, draft.subject.before);
+  const nothing = { changes: [], users: [], findings: [], saved: { claims: [] } };
+  return { request, error, declared, skipped, before: states, after: states, ...nothing };
 }
 
 /** Compares the edited file with the one that was read, and says what each request does to it. */
@@ -35,67 +49,86 @@ export function judge(
   ledger: Ledger,
   requests: readonly Request[],
 ): Map<Request, Outcome> {
-  // Parsed afresh, as init will: the editor's own view of its edits is not taken on trust.
-  const result = content === situation.content ? situation.lines : parseLines(content, TRAITS[situation.dialect]);
-  const [before, after] = [indexLines(situation.lines), indexLines(result)];
-  const guard = guardsFor(situation, result);
-  let lastLine = sideEffectOnLastLine(situation, draft, after);
+  const { subject } = draft;
+  // Parsed afresh, as the system will: the editor's own view of its edits is not taken on trust.
+  const [before, after] = [subject.before, subject.view(content)];
+  const guard =
+    situation.subject === "gettytab" ? classGuard(situation, content) : lineGuard(situation, after, requests);
+  let lastLine = sideEffectOnLastLine(draft, after);
 
   const outcomes = requests.map((request): Outcome => {
     const touched = [...draft.touches].filter(([, touch]) => touch.request === request);
-    const states = touched.map(([name, { givenBack }]): Change => {
-      return { name, before: stateOf(before.get(toRaw(name))), after: stateOf(after.get(toRaw(name))), givenBack };
-    });
-    const rawText = (lines: Map<Raw, Line>, name: string): Raw | undefined => lines.get(toRaw(name))?.body;
-    const own = states.filter(
-      (change) => rawText(before, change.name) !== rawText(after, change.name) || isReadAnew(change),
-    );
+    const own = touched
+      .map(
+        ([name, { givenBack }]): Change => ({
+          name,
+          before: before.stateOf(name),
+          after: after.stateOf(name),
+          givenBack,
+        }),
+      )
+      .filter((change) => before.unitOf(change.name)?.body !== after.unitOf(change.name)?.body || isReadAnew(change));
     if (lastLine && own.length > 0) own.push(lastLine);
     if (own.length > 0) lastLine = undefined;
 
-    const { changes, findings: guarded } = guard(own, request);
-    const findings = [...touched.flatMap(([name, { prior }]) => otherStack(name, prior, request, own)), ...guarded]
+    const { declared, skipped, findings: unmatched } = draft.expansionOf(request);
+    const { changes, users, findings: guarded } = guard(own, request);
+    const findings = [
+      ...touched.flatMap(([name, { prior }]) => otherStack(name, prior, request, own)),
+      ...guarded,
+      ...unmatched,
+    ]
       .filter((finding) => !request.allow?.includes(finding.code))
       .map((finding) => ({ ...finding, message: printable(finding.message) }));
     const claims = ledger.claims.filter((claim) => draft.touches.get(claim.name)?.request === request);
     const outcome = {
       request,
+      declared,
+      skipped,
       changes,
+      users,
       findings,
-      before: declaredLines(request, before),
-      after: declaredLines(request, after),
+      before: statesOf(declared, before),
+      after: statesOf(declared, after),
       saved: { ...ledger, claims },
     };
-    return { ...outcome, error: importMismatch(outcome) ?? readBackMismatch(request, after) };
+    return { ...outcome, error: importMismatch(outcome, subject) ?? readBackMismatch(outcome, subject) };
   });
   return new Map(outcomes.map((outcome) => [outcome.request, outcome]));
 }
 
-function indexLines(lines: readonly Line[]): Map<Raw, Line> {
-  return new Map(lines.flatMap((line): [Raw, Line][] => (line.name === undefined ? [] : [[line.name, line]])));
+function lineGuard(situation: Situation, after: View, requests: readonly Request[]): Guard {
+  const guard = guardsFor(withComingClasses(situation, requests), after.units as readonly Line[]);
+  return (own, request) => {
+    const { changes, findings } = guard(own, request);
+    return { changes, findings: [...findings, ...doubtfulWords(own, situation)], users: [] };
+  };
 }
 
-function stateOf(line: Line | undefined): LineState | undefined {
-  const fields = line && fieldsAsRead(line);
-  return line && { text: toText(line.body), fields: fields && mapText(fields, toText) };
+function classGuard(situation: Situation, content: Raw): Guard {
+  const guard = guardsOfClasses(situation, content);
+  return (changes, request) => {
+    const { findings, users } = guard(changes, request);
+    return { changes, users, findings: changes.length > 0 ? [...guardHost(situation), ...findings] : findings };
+  };
 }
 
-function declaredLines({ entries }: Request, lines: Map<Raw, Line>): Map<string, LineState> {
-  const states = [...entries.keys()].map((name) => [name, stateOf(lines.get(toRaw(name)))] as const);
+function statesOf(declared: ReadonlyMap<string, Declared>, view: View): Map<string, LineState> {
+  const states = [...declared.keys()].map((name) => [name, view.stateOf(name)] as const);
   return new Map(states.flatMap(([name, state]) => (state ? [[name, state]] : [])));
 }
 
 function isReadAnew({ before, after }: Change): boolean {
-  return JSON.stringify(before?.fields) !== JSON.stringify(after?.fields);
+  return !isDeepStrictEqual([before?.fields, before?.capabilities], [after?.fields, after?.capabilities]);
 }
 
 /** A final newline that comes or goes changes how the last line is read, though nobody declared it. */
-function sideEffectOnLastLine(situation: Situation, draft: Draft, after: Map<Raw, Line>): Change | undefined {
-  const unterminated = [situation.lines.at(-1), draft.editor.lines.at(-1)].find((line) => line?.end === "");
-  if (unterminated?.name === undefined || draft.touches.has(toText(unterminated.name))) return undefined;
-  const { name } = unterminated;
-  const before = stateOf(situation.lines.findLast((line) => line.name === name));
-  const change = { name: toText(name), before, after: stateOf(after.get(name)), givenBack: true };
+function sideEffectOnLastLine({ subject, editor, touches }: Draft, after: View): Change | undefined {
+  const unterminated = [subject.before.units.at(-1), editor.lines.at(-1)].find((unit) => unit?.end === "");
+  const names = unterminated ? editor.syntax.namesOf(unterminated).map(toText) : [];
+  const [name] = names;
+  if (name === undefined || names.some((each) => touches.has(each))) return undefined;
+  const change = { name, before: subject.before.stateOf(name), after: after.stateOf(name), givenBack: true };
   return isReadAnew(change) ? change : undefined;
 }
 
@@ -113,26 +146,30 @@ function otherStack(name: string, prior: Claim | undefined, request: Request, ch
   ];
 }
 
-function importMismatch({ request, changes }: Omit<Outcome, "error">): TtysError | undefined {
+function importMismatch(
+  { request, changes, declared }: Omit<Outcome, "error">,
+  subject: Subject,
+): TtysError | undefined {
   const [change] = request.mustMatch ? changes : [];
   if (!change) return undefined;
-  const fields = differences(change.after?.fields ?? {}, change.before?.fields).join(", ");
+  const fields =
+    change.before && subject.unmet(declared.get(change.name) ?? change.after?.fields ?? {}, change.before).join(", ");
   let problem = `its ${fields || "text"} on the host is not as declared`;
-  if (!change.before) problem = "the file has no such line";
-  else if (!change.after) problem = "the line would be removed";
+  if (!change.before) problem = `the file has no such ${subject.noun}`;
+  else if (!change.after) problem = `the ${subject.noun} would be removed`;
   return new TtysError(
     "import-mismatch",
     `${printable(change.name)}: cannot import, as ${problem}. Declare what is there, or remove the \`import\` option.`,
   );
 }
 
-function readBackMismatch(request: Request, after: Map<Raw, Line>): TtysError | undefined {
-  for (const [name, declared] of request.entries) {
-    const state = stateOf(after.get(toRaw(name)));
-    if (declared.absent ? !state : state?.fields && differences(declared, state.fields).length === 0) continue;
+function readBackMismatch({ declared, after }: Omit<Outcome, "error">, subject: Subject): TtysError | undefined {
+  for (const [name, asked] of declared) {
+    const state = after.get(name);
+    if (asked.absent ? !state : state && subject.unmet(asked, state).length === 0) continue;
     return new TtysError(
       "unwritable",
-      `${name}: the lines around it change how it is read. Run \`bsd-ttys lint\` on the file.`,
+      `${printable(name)}: the lines around it change how it is read. Run \`bsd-ttys lint\` on the file.`,
     );
   }
   return undefined;

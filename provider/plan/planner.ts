@@ -6,6 +6,9 @@ import { byName } from "./order";
 import { failedOutcome, judge, type Outcome } from "./outcome";
 import type { Ledger } from "./record";
 import type { Request, Situation } from "./situation";
+import { classSubject } from "./subjects/classes";
+import { lineSubject } from "./subjects/lines";
+import type { Subject } from "./subjects/subject";
 
 export interface Plan {
   readonly content: Raw;
@@ -35,11 +38,12 @@ function planWithout(
   refuse: (outcome: Outcome) => TtysError | undefined,
 ): Plan {
   const errors = new Map<Request, TtysError>();
+  const subject: Subject = situation.subject === "gettytab" ? classSubject(situation) : lineSubject(situation);
   // Leaving a request out can change what the guards say of the rest, so plan again until none fails.
   for (;;) {
     const failures = errors.size;
     const live = requests.filter((request) => !errors.has(request));
-    const draft = new Draft(situation, live);
+    const draft = new Draft(situation, subject, live);
     if (!applyAll(draft, live, errors)) continue;
 
     const content = draft.editor.text;
@@ -51,16 +55,16 @@ function planWithout(
     }
     if (errors.size > failures) continue;
 
-    const failed = (request: Request): Outcome => failedOutcome(situation, request, errors.get(request));
+    const failed = (request: Request): Outcome => failedOutcome(draft, request, errors.get(request));
     return { content, ledger, outcomes: requests.map((request) => outcomes.get(request) ?? failed(request)) };
   }
 }
 
 /** All take before any gives back, so that a line which changes hands is never restored in between. */
 function applyAll(draft: Draft, requests: readonly Request[], errors: Map<Request, TtysError>): boolean {
-  const firstName = (request: Request): string => request.entries.keys().next().value ?? "";
+  const firstName = (request: Request): string => (request.classes ?? request.entries).keys().next().value ?? "";
   const ordered = [...requests].sort((a, b) => byName(firstName(a), firstName(b)));
-  for (const step of [draft.takeDeclared, draft.giveBackUndeclared, draft.sweepUnmanaged]) {
+  for (const step of [draft.takeNamed, draft.takeMatched, draft.giveBackUndeclared, draft.sweepUnmanaged]) {
     for (const request of ordered) {
       try {
         step.call(draft, request);

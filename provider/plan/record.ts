@@ -1,13 +1,14 @@
 import { createHash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
-import type { Declaration } from "../declaration/declaration";
+import type { ClassDeclaration, Declaration } from "../declaration/declaration";
 import { declarationShape, EXACT } from "../declaration/schema";
 import { TtysError } from "../format/errors";
 import type { Place } from "../format/slots";
 import type { Raw } from "../format/text";
 
-const RECORD_VERSION = 1;
+/** Version 2 adds claims on classes. A record with none is still written as 1, which every release reads. */
+const RECORD_VERSION = 2;
 
 /** The host of an inventory that a declaration came from. */
 export interface InventorySource {
@@ -15,14 +16,15 @@ export interface InventorySource {
   host: string;
 }
 
-/** Who manages a line, and what it takes to give the line back. */
+/** Who manages a line or a class, and what it takes to give it back. */
 export interface Claim {
   name: string;
   /** The resource's id. */
   owner: string;
   stack: string;
   inventory?: InventorySource;
-  declared: Declaration;
+  /** With the patterns merged in. A claim on a class always has `capabilities`. */
+  declared: Declaration & ClassDeclaration;
   /** Made by `unmanaged`, and not by naming the line. */
   swept?: boolean;
   /** The declaration is a Pulumi secret, so previews do not show the line. */
@@ -57,12 +59,14 @@ export function isSameLedger(a: Ledger, b: Ledger): boolean {
   return a.unterminated === b.unterminated && isDeepStrictEqual(a.claims, b.claims);
 }
 
+const capabilities = z.record(z.string(), z.union([z.string(), z.number(), z.boolean()]));
+
 const claim = z.object({
   name: z.string(),
   owner: z.string(),
   stack: z.string(),
   inventory: z.object({ fleet: z.string().optional(), host: z.string() }).optional(),
-  declared: z.object(declarationShape(EXACT)),
+  declared: z.object({ ...declarationShape(EXACT), capabilities: capabilities.optional() }),
   swept: z.boolean().optional(),
   secret: z.boolean().optional(),
   original: z.string().nullable(),
@@ -93,7 +97,8 @@ export function encodeRecord(ledger: Ledger, owed: FollowUp, replacing?: { conte
     added: ledger.claims.map((each) => each.name).filter((name) => !earlier.has(name)),
     replaced: replacing.ledger.claims.filter((each) => !isDeepStrictEqual(each, current.get(each.name))),
   };
-  return `${JSON.stringify({ version: RECORD_VERSION, ...ledger, owed, previous })}\n`;
+  const holdsClasses = [...ledger.claims, ...(previous?.replaced ?? [])].some((each) => each.declared.capabilities);
+  return `${JSON.stringify({ version: holdsClasses ? RECORD_VERSION : 1, ...ledger, owed, previous })}\n`;
 }
 
 /** A record that is missing or damaged counts as empty: each resource keeps its own claims in state too. */

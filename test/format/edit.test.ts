@@ -12,7 +12,7 @@ describe("an edit changes only what it must", () => {
       "freebsd",
       't\t"/g Pc"\t\tvt\ton  secure\t# a\n',
       { status: "off" },
-      't\t"/g Pc"\t\tvt\toff  secure\t# a\n',
+      't\t"/g Pc"\t\tvt\toff secure\t# a\n',
     ],
     ["a flag at the end", "freebsd", "t c vt on secure # a\n", { secure: false }, "t c vt on # a\n"],
     ["a first flag, keeping its column", "freebsd", "t c vt\t\tsecure on\n", { secure: false }, "t c vt\t\ton\n"],

@@ -1,6 +1,5 @@
 import { expect, test } from "vitest";
 import { consequencesOf } from "../../provider/plan/consequences";
-import { logsInAutomatically, parseGettytab } from "../../provider/plan/gettytab";
 import { PlannedFile } from "../support/planning";
 
 const FILE =
@@ -75,13 +74,4 @@ test.each([
   const { changes, request } = planned.apply(entries);
   expect(changes).toHaveLength(1);
   expect(consequencesOf(changes[0], situation, request)).toEqual(expected);
-});
-
-test("gettytab gives aliases, and follows tc= without looping", () => {
-  const classes = parseGettytab(
-    "# x:\\\nP|Pc|Pc console:\\\n\t:ht:\nkiosk:tc=auto:\nauto:\\\n\t:al=root:\nloop:tc=loop:\nal.safe:al@:tc=auto:\n",
-  );
-  expect([...classes.keys()]).toEqual(["P", "Pc", "Pc console", "kiosk", "auto", "loop", "al.safe"]);
-  const automatic = [...classes.keys(), "al.3wire"].filter((name) => logsInAutomatically(name, classes));
-  expect(automatic).toEqual(["kiosk", "auto", "al.3wire"]);
 });

@@ -15,7 +15,7 @@ describe("giving back", () => {
     const planned = file();
     planned.apply({ a: { status: "off", secure: false } });
     planned.apply({ a: { status: "off" } });
-    expect(planned.content).toContain("a /getty vt off  secure # one\n");
+    expect(planned.content).toContain("a /getty vt off secure # one\n");
   });
 
   test("a field that leaves an added line is removed, but its command stays", () => {
@@ -185,6 +185,6 @@ describe("the record", () => {
   });
 
   test("is refused if it is from a newer release", () => {
-    expect(() => decodeRecord('{"version":2}', false, "")).toThrow(/format 2.*Upgrade/);
+    expect(() => decodeRecord('{"version":3}', false, "")).toThrow(/format 3.*Upgrade/);
   });
 });

@@ -69,7 +69,7 @@ describe("on a host", () => {
   test("outputs give the line, every field and the dialect", async () => {
     const { outs, host } = await created();
     expect(outs).toMatchObject({
-      line: 'ttyv3\t"/usr/libexec/getty Pc"\t\txterm\toff  secure',
+      line: 'ttyv3\t"/usr/libexec/getty Pc"\t\txterm\toff secure',
       type: "xterm",
       secure: true,
       dialect: "freebsd",

@@ -1,33 +1,191 @@
-import type { LineFields } from "../../format/fields";
-import { nearestHint } from "../../format/nearest";
+import { isDeepStrictEqual } from "node:util";
+import { TRAITS } from "../../format/dialects";
+import { mapText } from "../../format/fields";
+import { gettyArgumentProblem, gettyClassOf } from "../../format/getty-command";
+import { isIgnored } from "../../format/gettytab/capabilities";
+import { fieldsAsRead, type Line } from "../../format/line";
+import { type Raw, toText } from "../../format/text";
 import type { Finding } from "../findings";
-import { type Gettytab, logsInAutomatically } from "../gettytab";
-import { argumentsOf, programName } from "../init";
-import type { Change } from "../situation";
+import { type Breakage, classesOn, conductOf, withGettytab } from "../gettytab";
+import { isActive } from "../init";
+import type { Change, Request, Situation } from "../situation";
 import { introduced } from "./programs";
 
-export function guardClass(change: Change, gettytab: Gettytab | undefined): Finding[] {
-  return [gettyClass(change, gettytab), autologin(change, gettytab)].filter((finding) => finding !== undefined);
+/** Where it exists, getcap(3) reads this and never the text. */
+const DATABASE = "/etc/gettytab.db";
+
+/** The paths that the class guards want to know of. */
+export function classPathsToProbe(requests: readonly Request[]): string[] {
+  const classes = requests.flatMap((request) => [...(request.classes ?? request.comingClasses ?? [])]);
+  const logins = classes.map(([, { capabilities }]) => capabilities?.lo).filter((path) => typeof path === "string");
+  return requests.some((request) => request.classes) ? [DATABASE, ...logins] : logins;
 }
 
-const classOf = (fields: LineFields): string | undefined =>
-  programName(fields) === "getty" ? argumentsOf(fields.command)[1] : undefined;
-
-function gettyClass(change: Change, gettytab: Gettytab | undefined): Finding | undefined {
-  const name = introduced(change, classOf);
-  if (name === undefined || !gettytab || gettytab.has(name)) return undefined;
-  const hint = nearestHint(name, gettytab.keys()) || " Use a class from that file, or add this one.";
-  return {
-    code: "unknown-class",
-    message: `/etc/gettytab has no class \`${name}\`, so getty on ${change.name} would run with the default speed and settings.${hint}`,
-  };
+/** Judges a change to a line by the class that it gives the line. */
+export function guardClass(change: Change, situation: Situation): Finding[] {
+  const { dialect } = situation;
+  const misuse = introduced(change, ({ command }) => gettyArgumentProblem(change.name, command, dialect));
+  const findings: Finding[] =
+    misuse === undefined ? [] : [{ code: "getty-arguments", message: `on ${change.name}, ${misuse}` }];
+  const name = introduced(change, ({ command }) => gettyClassOf(command, dialect));
+  if (name === undefined) return findings;
+  const { breakage, autologin } = conductOf(name, situation);
+  if (breakage) findings.push(refusal(breakage, [change.name], situation));
+  else if (autologin) findings.push(logsIn(name, [change.name]));
+  return findings;
 }
 
-function autologin(change: Change, gettytab: Gettytab | undefined): Finding | undefined {
-  const name = introduced(change, classOf);
-  if (name === undefined || !logsInAutomatically(name, gettytab)) return undefined;
+function refusal(
+  { code, cause, remedy, dropped }: Breakage,
+  lines: readonly string[],
+  { dialect }: Situation,
+): Finding {
+  // FreeBSD's getty is meant to carry on too, but exits wherever syslogd runs.
+  const survives = dropped && !dialect.startsWith("freebsd") && dialect !== "dragonfly";
+  const effect = survives ? "would run with the default speed and settings" : "would offer no login";
+  return { code, message: `${cause}, so getty on ${lines.join(", ")} ${effect}. ${remedy}` };
+}
+
+function logsIn(name: string, lines: readonly string[]): Finding {
   return {
     code: "autologin",
-    message: `the class \`${name}\` logs in whoever reaches ${change.name}, with no password. Use another unless that is meant.`,
+    message: `the class \`${name}\` logs in whoever reaches ${lines.join(", ")}, with no password. Use another unless that is meant.`,
   };
+}
+
+interface GuardedClasses {
+  readonly findings: readonly Finding[];
+  readonly users: readonly string[];
+}
+
+/** Judges each request's changes to gettytab by the active lines that they reach, given the file as it will be. */
+export function guardsOfClasses(
+  situation: Situation,
+  content: Raw,
+): (changes: readonly Change[], request: Request) => GuardedClasses {
+  const [before, after] = [withGettytab(situation, situation.content), withGettytab(situation, content)];
+  return (changes, request) => {
+    if (changes.length === 0) return { findings: [], users: [] };
+    const leaves = changes.every((change) => change.givenBack || !change.after);
+    const reached = [...activeLinesByClass((leaves && request.comingLines) || situation.lines, situation)].filter(
+      ([name]) => [before, after].some((side) => drawsOn(name, changes, side)),
+    );
+    const changed = reached.filter(
+      ([name]) => !isDeepStrictEqual(asGettyHasIt(name, before), asGettyHasIt(name, after)),
+    );
+    const refusals = changed.flatMap(([name, lines]) => guardUsers(name, lines, before, after));
+    const idle = changes.flatMap((change) => {
+      const refused = reached.some(([name]) => drawsOn(name, [change], after) && conductOf(name, after).breakage);
+      return change.givenBack || !change.after
+        ? []
+        : [...(refused ? [] : brokenUnused(change, before, after)), ...withoutEffect(change, after)];
+    });
+    return {
+      findings: [
+        ...database(situation),
+        ...refusals,
+        ...lostDefault(
+          reached.flatMap(([, lines]) => lines),
+          before,
+          after,
+        ),
+        ...idle,
+      ],
+      users: changed.flatMap(([, lines]) => lines),
+    };
+  };
+}
+
+function activeLinesByClass(lines: readonly Line[], { dialect, facts }: Situation): Map<string, string[]> {
+  const users = new Map<string, string[]>();
+  for (const line of lines) {
+    const raw = fieldsAsRead(line);
+    const [name, fields] = [toText(line.name ?? ""), raw && mapText(raw, toText)];
+    const used = gettyClassOf(fields?.command, dialect);
+    if (used !== undefined && isActive(name, fields, facts) !== false)
+      users.set(used, [...(users.get(used) ?? []), name]);
+  }
+  return users;
+}
+
+function drawsOn(name: string, changes: readonly Change[], situation: Situation): boolean {
+  const chain = classesOn(situation)?.resolve(name).chain ?? [];
+  return changes.some((change) => chain.includes(change.name));
+}
+
+function asGettyHasIt(name: string, situation: Situation): unknown {
+  const { capabilities, fault } = classesOn(situation)?.resolve(name) ?? {};
+  return [capabilities, fault?.kind];
+}
+
+function guardUsers(name: string, lines: readonly string[], before: Situation, after: Situation): Finding[] {
+  const [was, now] = [conductOf(name, before), conductOf(name, after)];
+  if (!now.breakage)
+    return now.autologin && (!was.autologin || was.capabilities.al !== now.capabilities.al)
+      ? [logsIn(name, lines)]
+      : [];
+  if (was.breakage?.cause === now.breakage.cause) return [];
+  const gone = classesOn(before)
+    ?.resolve(name)
+    .chain.find((each) => isMissing(each, after) && !isMissing(each, before));
+  if (gone === undefined || now.breakage.code !== "unknown-class") return [refusal(now.breakage, lines, after)];
+  const cause = isMissing(name, after)
+    ? `the class \`${name}\` would be gone`
+    : `the class \`${name}\` would lose a class that it includes`;
+  return [
+    refusal(
+      { ...now.breakage, cause, remedy: "Give those lines another class first, or turn them off." },
+      lines,
+      after,
+    ),
+  ];
+}
+
+const isMissing = (name: string, situation: Situation): boolean =>
+  classesOn(situation)?.faultOf(name)?.kind === "missing";
+
+/** Every getty reads `default` before its own class. */
+function lostDefault(lines: readonly string[], before: Situation, after: Situation): Finding[] {
+  const [had, table] = [classesOn(before), classesOn(after)];
+  if (lines.length === 0 || !table?.faultOf("default") || had?.faultOf("default")) return [];
+  const message = `getty reads the class \`default\` before any other, and on ${lines.join(", ")} it would no longer find a sound one. Keep \`default\`, and all that it includes.`;
+  return [{ code: "broken-class", message }];
+}
+
+/** A class that no active line uses may wait for another resource to add what it includes, so this only warns. */
+function brokenUnused({ name }: Change, before: Situation, after: Situation): Finding[] {
+  const [was, now] = [before, after].map((side) => conductOf(name, side).breakage);
+  if (!now || was?.cause === now.cause) return [];
+  return [{ code: "no-effect", message: `${now.cause}, so no line can use it. ${now.remedy}` }];
+}
+
+function withoutEffect({ name, before, after }: Change, situation: Situation): Finding[] {
+  const effective = conductOf(name, situation).capabilities;
+  const written = Object.entries(after?.capabilities ?? {}).filter(
+    ([key, value]) => before?.capabilities?.[key] !== value,
+  );
+  return written.flatMap(([key, value]): Finding[] => {
+    const say = (reason: string): Finding[] => [
+      { code: "no-effect", message: `\`${key}\` in the class \`${name}\` does nothing: ${reason}` },
+    ];
+    if (value !== false)
+      return isIgnored(key, situation.dialect)
+        ? say(`${TRAITS[situation.dialect].title}'s getty no longer supports it. Leave it out.`)
+        : [];
+    return key in effective
+      ? say(
+          "`false` cancels only what comes through `tc=`, and getty still takes this from `default`. Remove it there.",
+        )
+      : [];
+  });
+}
+
+function database({ facts }: Situation): Finding[] {
+  if ((facts.paths.get(DATABASE) ?? "missing") === "missing") return [];
+  return [
+    {
+      code: "class-database",
+      message: `getty reads ${DATABASE} and not the text, so it would not see this change. Remove that file, or run cap_mkdb /etc/gettytab after each change.`,
+    },
+  ];
 }

@@ -1,6 +1,6 @@
 import type { Line } from "../../format/line";
 import type { Finding } from "../findings";
-import { parseGettytab } from "../gettytab";
+import { classBehaviour } from "../gettytab";
 import { judgeLogins } from "../logins";
 import { withPrecautions } from "../reload";
 import type { Change, Request, Situation } from "../situation";
@@ -26,11 +26,9 @@ export function guardsFor(
   result: readonly Line[],
 ): (own: readonly Change[], request: Request) => Guarded {
   if (result === situation.lines) return (changes) => ({ changes, findings: [] });
-  const { gettytab } = situation.facts;
-  const classes = gettytab === undefined ? undefined : parseGettytab(gettytab);
   const lines = everyLine(situation, result);
   const undeclared = undeclaredChanges(lines, situation);
-  const logins = judgeLogins(lines, situation, () => false);
+  const logins = judgeLogins(lines, situation, (fields) => classBehaviour(fields, situation).broken);
   let listed = false;
 
   return (own, request) => {
@@ -44,7 +42,7 @@ export function guardsFor(
       ...guardFile(own, situation),
       ...all.flatMap((change) => [
         ...guardSessions(change, request, lines, situation),
-        ...(change.givenBack ? [] : [...guardProgram(change, situation), ...guardClass(change, classes)]),
+        ...(change.givenBack ? [] : [...guardProgram(change, situation), ...guardClass(change, situation)]),
       ]),
     ];
     return { changes, findings };

@@ -1,0 +1,63 @@
+import { keepColumn } from "../../format/columns";
+import { TRAITS } from "../../format/dialects";
+import { Editor } from "../../format/editor";
+import { differences, FIELD_NAMES, type FieldName, mapText, namesIn, pickFields, UNSET } from "../../format/fields";
+import { keywordOf } from "../../format/getttyent";
+import { fieldsAsMeant, fieldsAsRead, type Line, parseLines } from "../../format/line";
+import { rewriteLine } from "../../format/rewrite";
+import { type Raw, toRaw, toText } from "../../format/text";
+import { isEnabled } from "../init";
+import type { Situation } from "../situation";
+import type { Subject, View } from "./subject";
+
+export function lineSubject({ lines, content, dialect }: Situation): Subject<Line> {
+  const traits = TRAITS[dialect];
+  const before = viewOf(lines);
+  return {
+    noun: "line",
+    before,
+    view: (result) => (result === content ? before : viewOf(parseLines(result, traits))),
+    newEditor: () => new Editor(lines, traits),
+    isOn: (line) => isEnabled(fieldsAsRead(line)),
+    fieldsIn: namesIn,
+    write(editor: Editor, name, declared, cleared: readonly FieldName[]) {
+      editor.set(name, { ...pickFields(UNSET, cleared), ...mapText(pickFields(declared, FIELD_NAMES), toRaw) });
+    },
+    unmet: (declared, { fields }) => (fields ? differences(declared, fields) : ["text"]),
+    differIn,
+    differOutside: (a, b, fields) =>
+      differIn(
+        a,
+        b,
+        FIELD_NAMES.filter((field) => !fields.includes(field)),
+      ) || unknownWords(a) !== unknownWords(b),
+    revert(current, original, fields: readonly FieldName[]) {
+      const reverted = rewriteLine(current, pickFields(fieldsAsMeant(original), fields), "\n");
+      return keepColumn(current, reverted, [original]).text;
+    },
+  };
+}
+
+function viewOf(units: readonly Line[]): View<Line> {
+  const byName = new Map(units.map((line) => [line.name, line]));
+  const unitOf = (name: string): Line | undefined => byName.get(toRaw(name));
+  return {
+    units,
+    unitOf,
+    stateOf(name) {
+      const line = unitOf(name);
+      const fields = line && fieldsAsRead(line);
+      return line && { text: toText(line.body), fields: fields && mapText(fields, toText) };
+    },
+  };
+}
+
+function differIn(a: Line, b: Line, fields: readonly FieldName[]): boolean {
+  const [ours, theirs] = [pickFields(fieldsAsMeant(a), fields), pickFields(fieldsAsMeant(b), fields)];
+  return differences(ours, theirs).length + differences(theirs, ours).length > 0;
+}
+
+function unknownWords(line: Line): Raw {
+  const spellings = line.words.slice(3).map((word) => word.spelling);
+  return spellings.filter((spelling) => !keywordOf(spelling, line.traits)).join(" ");
+}

@@ -6,6 +6,7 @@ import type { Request, Situation } from "../plan/situation";
 import { PATIENCE, type Patience } from "../ssh/dial";
 import { Pool } from "../ssh/pool";
 import { type Batch, Batches } from "./batches";
+import { Lookahead } from "./lookahead";
 import { Remote } from "./remote";
 import type { Result } from "./result";
 import type { Survey } from "./survey";
@@ -14,6 +15,7 @@ import { surveyFor, transact } from "./transaction";
 /** The way to every host. Concurrent calls for one file share a connection, a read and a write. */
 export class Hosts {
   private readonly pool: Pool;
+  private readonly lookahead = new Lookahead();
   private readonly reads = new Batches<Request, Situation>();
   private readonly writes = new Batches<Request, Result>();
 
@@ -31,7 +33,17 @@ export class Hosts {
   /** Rejects if the whole file fails. The failure of one request is in its result. */
   apply(target: Target, request: Request): Promise<Result> {
     const remote = new Remote(this.pool, target, subjectOf(request), PATIENCE.write, true);
-    return share(this.writes, remote, request, (found, requests) => transact(remote, found, requests));
+    const result = share(this.writes, remote, request, (found, requests) => transact(remote, found, requests));
+    for (const connection of this.lookahead.after(target.connection, request.saved === undefined)) {
+      // A failure is for the host's own turn to report.
+      this.pool.use(connection, PATIENCE.write, false, async () => {}).catch(() => {});
+    }
+    return result;
+  }
+
+  /** Notes the targets that may be applied soon, in order, so that `apply` can log in to the next ones early. */
+  expect(targets: readonly Target[]): void {
+    this.lookahead.expect(targets.map(({ connection }) => connection));
   }
 
   close(): void {

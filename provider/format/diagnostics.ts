@@ -1,8 +1,10 @@
-import { DIALECTS, TRAITS } from "./dialects";
+import { DIALECTS, TRAITS, type Traits } from "./dialects";
 import { differences, isOneOf, STATUSES } from "./fields";
 import { isTooLong, keywordOf } from "./getttyent";
+import { gettyArgumentProblem } from "./getty-command";
 import { dangles, fieldsAsMeant, fieldsAsRead, type Line, NO_BREAK_SPACE } from "./line";
 import { BYTE_ORDER_MARK, printable, type Raw, toText } from "./text";
+import { unquotedCommandEnd } from "./unquoted";
 
 /** Something wrong with a line. An error means that the system does not read it as it was meant. */
 export interface Diagnostic {
@@ -38,7 +40,10 @@ export function diagnose(lines: readonly Line[]): Diagnostic[] {
 export function problemsOf(line: Line): Problem[] {
   const damage = damageOf(line);
   if (damage) return [damage];
-  return [misreading(line), missingType(line), unknownWord(line), backslashes(line), nothingToRun(line)].filter(
+  const unknown = unknownWord(line);
+  // A command that has lost its quotes has lost its class too, and that needs saying only once.
+  const misuse = unquotedCommandEnd(line) === undefined ? gettyArguments(line) : undefined;
+  return [misreading(line), missingType(line), unknown, backslashes(line), nothingToRun(line), misuse].filter(
     (problem) => problem !== undefined,
   );
 }
@@ -128,12 +133,30 @@ function unknownWord(line: Line): Problem | undefined {
   else if (traits.words.has(bare)) remedy = `Write ${show(bare)}, in lower case and without quotes.`;
   else if (traits.words.has(`${bare}=`)) remedy = "Put no blanks around the =.";
   else if (joined) remedy = "If it starts a new entry, remove the \\ that ends the line before.";
+  else if (EVERY_WORD.has(bare)) remedy = foreignWordRemedy(bare, traits);
   else if (index === 0 && line.words[1]?.spelling.startsWith("/")) remedy = "If the command has arguments, quote it.";
 
   const effect =
     hidden.length > 0 ? `, and so misreads ${show(hidden.map((w) => w.spelling).join(" "))} as a comment` : "";
   const report = hidden.length > 0 || (meantAsFlag && !harmless) ? error : warning;
   return report("unknown-word", `${traits.title} does not know the word ${show(word.spelling)}${effect}. ${remedy}`);
+}
+
+/** The word may be right and the dialect wrong, so this never says only to remove it. */
+function foreignWordRemedy(word: string, traits: Traits): string {
+  const knowing = DIALECTS.filter((dialect) => TRAITS[dialect].words.has(word));
+  const spelt = [`on ${word.replace(/^on/, "")}`, `on${word}`].find((each) =>
+    each.split(" ").every((part) => traits.words.has(part)),
+  );
+  const elsewhere = `It is a word of the dialect${knowing.length > 1 ? "s" : ""} ${knowing.join(", ")}.`;
+  return `${elsewhere} If the file is meant for ${traits.title}, ${spelt ? `write the status as \`${spelt}\`` : "leave it out"}.`;
+}
+
+function gettyArguments(line: Line): Problem | undefined {
+  const fields = fieldsAsRead(line);
+  const problem = fields && gettyArgumentProblem(line.name ?? "", fields.command, line.traits);
+  if (!problem) return undefined;
+  return (fields.status === "off" ? warning : error)("getty-arguments", printable(toText(problem)));
 }
 
 function backslashes(line: Line): Problem | undefined {

@@ -91,7 +91,7 @@ export const TRAITS: Readonly<Record<Dialect, Traits>> = {
   dragonfly: {
     ...FREEBSD_FAMILY,
     title: "DragonFly",
-    words: new Set([...FREEBSD, "ifconsole"]),
+    words: new Set([...FREEBSD, "ifconsole", "ifexists"]),
     dropsUnterminated: fillsBuffer,
     positionIsSlot: false,
   },

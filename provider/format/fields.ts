@@ -112,6 +112,11 @@ export function wordsNeeded(fields: Fields): string[] {
   ];
 }
 
+/** DragonFly writes a conditional status as two words: `onifexists` is `on ifexists`. */
+export const CONDITIONS = ["ifconsole", "ifexists"] as const;
+
 export function canSay(traits: Traits, word: string): boolean {
-  return traits.words.has(word) || (word === "onifconsole" && traits.words.has("ifconsole"));
+  return (
+    traits.words.has(word) || CONDITIONS.some((condition) => word === `on${condition}` && traits.words.has(condition))
+  );
 }

@@ -1,5 +1,5 @@
 import type { Traits } from "./dialects";
-import { isOneOf, SETTINGS, type Setting, type Status } from "./fields";
+import { CONDITIONS, isOneOf, SETTINGS, type Setting, type Status } from "./fields";
 import { unescapeLine } from "./fparseln";
 import { type Raw, toText } from "./text";
 import { scanWords, type Word } from "./words";
@@ -29,9 +29,8 @@ export interface Reading {
   readonly comment: Raw | null;
 }
 
-const FLAG_ORDER = "on onifconsole onifexists ifconsole secure dialup network local rtscts softcar mdmbuf dtrcts".split(
-  " ",
-);
+const FLAG_ORDER =
+  "on onifconsole onifexists ifconsole ifexists secure dialup network local rtscts softcar mdmbuf dtrcts".split(" ");
 
 /** What the system gets from one line of the file, faults included: none, one, or on 4.3BSD several entries. */
 export function readAsSystem(text: Raw, traits: Traits): Reading[] {
@@ -104,11 +103,13 @@ export function readEntry(text: Raw, traits: Traits): Reading | undefined {
     status = statusAfter(status, keyword);
   }
 
+  // With both conditions the narrower holds, since the console exists.
+  const condition = CONDITIONS.find((word) => flags.has(word));
   return {
     name: textOf(name),
     command: field(command, name),
     type: field(type, command),
-    status: status === "on" && flags.has("ifconsole") ? "onifconsole" : status,
+    status: status === "on" && condition ? `on${condition}` : status,
     flags,
     settings,
     comment: unread === "" ? null : unread.replace(/\n$/, ""),

@@ -5,6 +5,7 @@ import { canSay, differences, FIELD_NAMES, type FieldName, type Fields, namesIn,
 import { isTooLong } from "./getttyent";
 import { fieldsAsMeant, fieldsAsRead, type Line, parseLine, parseLines, withBody } from "./line";
 import { setField } from "./set-field";
+import { withCommandQuoted } from "./unquoted";
 
 /** The smallest additions that make a system read a line as it is meant. Each is used only if needed. */
 const REPAIRS: readonly ((line: Line, lineEnd: string) => Line)[] = [
@@ -34,7 +35,7 @@ export function rewriteLine(line: Line, wanted: Fields, lineEnd: string): Line {
   const damage = damageOf(line);
   if (damage) throw new TtysError(damage.code, `the line cannot be edited safely: ${damage.message}`);
 
-  let draft = line;
+  let draft = withCommandQuoted(line, wanted);
   for (const field of namesIn(wanted)) {
     const value = wanted[field];
     if (value !== undefined && fieldsAsMeant(draft)[field] !== value) draft = setField(draft, field, value);

@@ -1,6 +1,15 @@
 import type { Traits } from "./dialects";
 import { TtysError } from "./errors";
-import { FIELD_NAMES, type FieldName, type Flag, isOneOf, SETTINGS, type Setting, STATUSES } from "./fields";
+import {
+  CONDITIONS,
+  FIELD_NAMES,
+  type FieldName,
+  type Flag,
+  isOneOf,
+  SETTINGS,
+  type Setting,
+  STATUSES,
+} from "./fields";
 import { escapeWord } from "./fparseln";
 import { keywordOf } from "./getttyent";
 import { type Line, liveWords, withBody } from "./line";
@@ -56,9 +65,11 @@ function setComment(line: Line, comment: Raw): Line {
 
 function setStatus(line: Line, status: string): Line {
   if (!line.traits.words.has("ifconsole") || status === "off") return setWord(line, "status", status);
-  const conditions = liveWords(line).filter((word) => word.spelling === "ifconsole");
-  if (status === "on") return setWord(removeWords(line, conditions), "status", "on");
-  return setWord(line, "status", conditions.length > 0 ? "on" : "on ifconsole");
+  const wanted = status.slice("on".length);
+  const conditions = liveWords(line).filter((word) => isOneOf(CONDITIONS, word.spelling));
+  const unwanted = conditions.filter((word) => word.spelling !== wanted);
+  const needsWord = wanted !== "" && unwanted.length === conditions.length;
+  return setWord(removeWords(line, unwanted), "status", needsWord ? `on ${wanted}` : "on");
 }
 
 function fieldOf(word: Word, traits: Traits): FieldName | undefined {

@@ -97,6 +97,9 @@ export class ClassTable {
   }
 
   private find(name: Raw): ClassRecord | undefined {
+    // An empty `tc=` finds nothing, except that NetBSD matches it with a record whose first name is empty.
+    if (name === "" && TRAITS[this.dialect].getcap === "squeezes")
+      return this.records.find(({ heading }) => /^(\||$)/.test(heading));
     if (!name.includes("|")) return this.byName.get(name);
     return this.records.find(({ heading }) => `|${heading}|`.includes(`|${name}|`));
   }

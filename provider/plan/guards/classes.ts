@@ -24,7 +24,7 @@ export function classPathsToProbe(requests: readonly Request[]): string[] {
 /** Judges a change to a line by the class that it gives the line. */
 export function guardClass(change: Change, situation: Situation): Finding[] {
   const { dialect } = situation;
-  const misuse = introduced(change, ({ command }) => gettyArgumentProblem(change.name, command, dialect));
+  const misuse = introduced(change, ({ command }) => gettyArgumentProblem(change.name, command, TRAITS[dialect]));
   const findings: Finding[] =
     misuse === undefined ? [] : [{ code: "getty-arguments", message: `on ${change.name}, ${misuse}` }];
   const name = introduced(change, ({ command }) => gettyClassOf(command, dialect));

@@ -39,7 +39,7 @@ const programs = (ps: string, awk: string): Readonly<Record<string, string>> => 
     'read -r port <"$2"',
     '[ "$port" = absent ] && { echo "stty: $2: Device not configured" >&2; exit 1; }',
     '[ "$3" = -a ] || { echo 9600; exit; }',
-    '/usr/bin/grep "^${2#/dev/}[[:space:]]" /var/run/ttyflags.log | /usr/bin/tail -n 1 | /usr/bin/sed "s/ rtscts/ crtscts/"',
+    '/usr/bin/sed -n "s/ rtscts/ crtscts/; \\$p" /var/run/ttyflags.log',
   ].join("\n"),
   ttyflags: [
     'line=$(/usr/bin/grep "^$2[[:space:]]" /etc/ttys) || exit 1',

@@ -82,7 +82,7 @@ export function casesFor(terminals: Terminals, dialect: string, scratch: string)
       },
     ),
     ...when(dialect !== "openbsd", "getty with no class is refused", (trial) =>
-      trial.step({ lines: { [spare]: getty("") }, refused: "unknown-class" }),
+      trial.step({ lines: { [spare]: getty("") }, refused: "getty-arguments" }),
     ),
     ...when(hollow, "a port with no hardware is refused", (trial) =>
       trial.step({ lines: { [hollow ?? ""]: SLOW }, says: "if the port has hardware", fails: "missing-device" }),

@@ -34,7 +34,7 @@ export async function runLive(
   say(`${machine.dialect}, with its console on ${terminals.console}. Until the end, the originals are in ${scratch}.`);
 
   const hosts = new Hosts(60_000);
-  const trial = new Trial(machine, hosts, { connection });
+  const trial = new Trial(machine, terminals, hosts, { connection });
   const [files, gettys] = [[await machine.read(), await machine.read(GETTYTAB)], await machine.gettys()];
   const restore = async (): Promise<void> => {
     await shell.run(

@@ -9,6 +9,7 @@ import type { Request } from "../../provider/plan/situation";
 import { PATIENCE } from "../../provider/ssh/dial";
 import { disagreements, promisesIn } from "./compare";
 import type { Child, Machine } from "./machine";
+import type { Terminals } from "./terminals";
 
 /** One resource's declaration, and how it should end. */
 export interface Step extends Pick<Target, "verify" | "restart" | "allow">, Pick<Request, "goingOff"> {
@@ -35,6 +36,7 @@ export class Trial {
 
   constructor(
     readonly machine: Machine,
+    private readonly terminals: Terminals,
     private readonly hosts: Hosts,
     private readonly target: Target,
   ) {}
@@ -97,7 +99,7 @@ export class Trial {
   private async confirm(sentences: string[], before: ReadonlyMap<string, Child>, linger: boolean): Promise<void> {
     if (linger) await sleep(LINGER_MS);
     const document = await this.machine.document();
-    const promises = promisesIn(sentences);
+    const promises = promisesIn(sentences, (name) => this.terminals.headless && this.terminals.spareScreens.includes(name));
     await this.machine.until(async () =>
       disagreements(promises, before, await this.machine.gettys(), (name) => document.get(name)?.command),
     );

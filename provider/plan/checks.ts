@@ -90,6 +90,7 @@ export function linesToVerify({ request, changes }: Outcome, situation: Situatio
     return effect === "restarts" || (effect === "starts" && asked) || isRestarted(change, situation, request);
   };
   const own = changes.filter(({ givenBack, undeclared }) => request.verify && !givenBack && !undeclared);
+  if (situation.subject === "gettytab") return own.flatMap(({ mustRestart = [] }) => mustRestart);
   return own
     .filter((change) => isNew(change) && isActive(change.name, change.after?.fields, situation.facts))
     .map(({ name }) => name);

@@ -1,5 +1,7 @@
 import type { LineFields } from "../format/fields";
+import { consequencesOfClass } from "./class-users";
 import { changesDeviceFlags, effectOf, isRestarted, outlivesChange } from "./effects";
+import { classBehaviour } from "./gettytab";
 import { isActive, isEnabled, isGetty, opensDevice, programName, usesTtyflags } from "./init";
 import { activityOn, isBooting, pictureOf, userOn } from "./running";
 import type { Change, Request, Situation } from "./situation";
@@ -7,9 +9,11 @@ import { consolesOf, isConsoleAlias, isScreen, mayLackHardware } from "./termina
 
 /** What follows from a change, in plain words. */
 export function consequencesOf(change: Change, situation: Situation, request: Request): string[] {
+  if (situation.subject === "gettytab") return [...consequencesOfClass(change, situation), ...ofSwap(change)];
   const process = [
     ...(isBooting(situation) ? whileBooting(change, situation) : ofProcess(change, situation, request)),
-    ...ofPrecautions(change),
+    ...ofOtherRestarts(change),
+    ...ofSwap(change),
   ];
   if (change.undeclared)
     return [`${change.name} does not run as the file says, and the reload applies that too:`, ...process];
@@ -84,14 +88,16 @@ function provided({ name, after, undeclared }: Change, situation: Situation): st
   return undeclared && pictureOf(situation)?.holdsBack ? " unless init is throttling it" : "";
 }
 
-function ofPrecautions({ name, mustRestart = [], successors }: Change): string[] {
-  const others = mustRestart.filter((other) => other !== name);
-  return [
-    ...others.map((other) => `getty restarts on ${other}, where nobody is logged in`),
-    ...(successors
-      ? [`this swaps the last login, and is undone unless one comes up on ${successors.join(" or ")}`]
-      : []),
-  ];
+function ofOtherRestarts({ name, mustRestart = [] }: Change): string[] {
+  return mustRestart
+    .filter((other) => other !== name)
+    .map((other) => `getty restarts on ${other}, where nobody is logged in`);
+}
+
+function ofSwap({ successors }: Change): string[] {
+  return successors
+    ? [`this swaps the last login, and is undone unless one comes up on ${successors.join(" or ")}`]
+    : [];
 }
 
 /** Where init does not hand the type to getty, login(1) reads it from the file. */
@@ -103,11 +109,16 @@ function ofType({ name, before, after }: Change, { dialect, facts }: Situation):
 }
 
 /** login(1) reads the file each time, so these hold at once, with or without a reload. */
-function ofSecure({ name, before, after }: Change, { dialect, facts }: Situation): string[] {
+function ofSecure({ name, before, after }: Change, situation: Situation): string[] {
+  const { dialect, facts } = situation;
   const [was, now] = [before?.fields, after?.fields];
   const sentences: string[] = [];
   const offersLogin = isEnabled(now) || (name !== "console" && now !== undefined && was !== undefined);
-  if ((was?.secure ?? false) !== (now?.secure ?? false) && offersLogin) {
+  if (
+    (was?.secure ?? false) !== (now?.secure ?? false) &&
+    offersLogin &&
+    !classBehaviour(now, situation).replacesLogin
+  ) {
     sentences.push(now?.secure ? `root can log in on ${name}` : `root can no longer log in on ${name}`);
   }
   const [asked, asks] = [was?.secure === false, now?.secure === false];

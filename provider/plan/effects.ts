@@ -8,6 +8,8 @@ import type { Change, Request, Situation } from "./situation";
 export type Effect = "none" | "starts" | "stops" | "restarts" | "deferred";
 
 export function effectOf(change: Change, situation: Situation): Effect {
+  // A class may share its name with a line, as `console` does.
+  if (situation.subject === "gettytab") return "none";
   const { name } = change;
   const { facts, dialect } = situation;
   const [was, now] = [change.before?.fields, change.after?.fields];
@@ -76,7 +78,7 @@ export function isIdle({ name, before }: Pick<Change, "name" | "before">, situat
 
 /** Whether this run ends the line's getty, so that init starts it anew. */
 export function isRestarted(change: Change, situation: Situation, request: Request): boolean {
-  if (situation.reload === false || !situation.running) return false;
+  if (situation.reload === false || !situation.running || situation.subject === "gettytab") return false;
   if (change.mustRestart?.includes(change.name)) return true;
   return request.restart === true && outlivesChange(change, situation) && isIdle(change, situation);
 }

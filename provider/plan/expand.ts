@@ -56,9 +56,13 @@ function expandLines(situation: Situation, request: Request, claims: ReadonlyMap
   const exists = (name: string): boolean => present.has(toRaw(name)) || original.has(name);
   const others = new Set(request.others);
   const patterns = patternsIn(request.entries, exists);
-  const theirs = patternsIn([...others].map((key) => [key, {}] as const), exists);
+  const theirs = patternsIn(
+    [...others].map((key) => [key, {}] as const),
+    exists,
+  );
   const matchable = new Set([...original].flatMap(([name, line]) => (isInactivePty(line) ? [] : [name])));
-  const isMatched = (name: string, by: readonly Pattern[]): boolean => matchable.has(name) && by.some(({ matches }) => matches(name));
+  const isMatched = (name: string, by: readonly Pattern[]): boolean =>
+    matchable.has(name) && by.some(({ matches }) => matches(name));
 
   const declared = new Map<string, Declared>();
   const skipped: string[] = [];
@@ -81,7 +85,9 @@ function expandLines(situation: Situation, request: Request, claims: ReadonlyMap
   return {
     declared,
     skipped: [...skipped, ...idle.filter((pattern) => pattern.declared.optional).map(({ key }) => key)],
-    findings: idle.filter((pattern) => !pattern.declared.optional).map((pattern) => noMatch(pattern, situation, original)),
+    findings: idle
+      .filter((pattern) => !pattern.declared.optional)
+      .map((pattern) => noMatch(pattern, situation, original)),
     contested,
     isAnothers: (name) => others.has(name) || isMatched(name, theirs),
   };
@@ -99,7 +105,8 @@ function originalLines({ lines, dialect }: Situation, claims: ReadonlyMap<string
   }
   for (const { name, declared, original } of claims.values()) {
     if (original === null && !declared.absent) found.delete(name);
-    else if (original !== null && (declared.absent || found.has(name))) found.set(name, parseLine(original, TRAITS[dialect], 0));
+    else if (original !== null && (declared.absent || found.has(name)))
+      found.set(name, parseLine(original, TRAITS[dialect], 0));
   }
   return found;
 }

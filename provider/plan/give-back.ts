@@ -26,7 +26,12 @@ export class Custody {
       const kept = subject.fieldsIn(declared);
       const dropped = subject.fieldsIn(prior?.declared ?? {}).filter((field) => !kept.includes(field));
       const present = editor.find(key);
-      if (original !== null && present && dropped.length > 0 && subject.differIn(present, this.parse(original), dropped))
+      if (
+        original !== null &&
+        present &&
+        dropped.length > 0 &&
+        subject.differIn(present, this.parse(original), dropped)
+      )
         editor.replaceBody(key, this.parse(original).body);
       subject.write(editor, key, declared, original === null ? dropped : []);
     }
@@ -67,7 +72,8 @@ export class Custody {
 
     const declared = subject.fieldsIn(claim.declared);
     const first = this.parse(original);
-    const onlyDrifted = subject.differIn(current, written, declared) && !subject.differOutside(current, first, declared);
+    const onlyDrifted =
+      subject.differIn(current, written, declared) && !subject.differOutside(current, first, declared);
     return onlyDrifted ? original : subject.revert(current, first, declared);
   }
 }

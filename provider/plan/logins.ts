@@ -1,5 +1,6 @@
 import type { LineFields } from "../format/fields";
 import { changesCommand, effectOf, isIdle } from "./effects";
+import { classBehaviour } from "./gettytab";
 import { deviceExists, isActive, isGetty, isGreeter } from "./init";
 import { type Activity, activityOn, isBooting, pictureOf } from "./running";
 import type { Change, Situation } from "./situation";
@@ -29,9 +30,6 @@ export interface Logins {
   readonly onConsole: readonly string[];
 }
 
-/** Whether the class that a getty will have is known not to work. */
-export type BreaksGetty = (fields: LineFields) => boolean;
-
 interface Standing {
   readonly trust: Trust;
   readonly doubt?: string;
@@ -48,12 +46,12 @@ const BY_ACTIVITY: Readonly<Record<Activity["kind"], Standing>> = {
   program: { trust: Trust.None },
 };
 
-export function judgeLogins(lines: readonly Change[], situation: Situation, breaksGetty: BreaksGetty): Logins {
+export function judgeLogins(lines: readonly Change[], situation: Situation): Logins {
   const rows = lines.map((line) => ({
     name: line.name,
     line,
-    before: onItsTerminal(line, "before", standingNow(line, situation), lines, situation),
-    after: onItsTerminal(line, "after", standingAfter(line, situation, breaksGetty), lines, situation),
+    before: inItsPlace(line, "before", standingNow(line, situation), lines, situation),
+    after: inItsPlace(line, "after", standingAfter(line, situation), lines, situation),
   }));
   const best = (some: typeof rows, side: "before" | "after"): Trust =>
     Math.max(Trust.None, ...some.map((row) => row[side].trust));
@@ -85,6 +83,12 @@ export function judgeLogins(lines: readonly Change[], situation: Situation, brea
   };
 }
 
+export function provenLogins(lines: readonly Change[], situation: Situation): string[] {
+  const trust = (line: Change): Trust =>
+    inItsPlace(line, "before", standingNow(line, situation), lines, situation).trust;
+  return lines.filter((line) => trust(line) === Trust.Proven).map(({ name }) => name);
+}
+
 function endsItsLogin(line: Change, situation: Situation): boolean {
   const effect = effectOf(line, situation);
   const [was, now] = [line.before?.fields, line.after?.fields];
@@ -108,7 +112,7 @@ function standingNow({ name, before }: Change, situation: Situation): Standing {
   return pictureOf(situation) ? atMost(onPaper, Trust.Doubtful, "its program is not to be seen") : onPaper;
 }
 
-function standingAfter(line: Change, situation: Situation, breaksGetty: BreaksGetty): Standing {
+function standingAfter(line: Change, situation: Situation): Standing {
   const { name } = line;
   const [was, now] = [line.before?.fields, line.after?.fields];
   const effect = effectOf(line, situation);
@@ -118,7 +122,7 @@ function standingAfter(line: Change, situation: Situation, breaksGetty: BreaksGe
   // A restart of the same command is no swap.
   if (!isNew) return effect === "stops" || !pictureOf(situation) ? onPaper : standingNow(line, situation);
 
-  if (now && isGetty(now) && breaksGetty(now)) return { trust: Trust.None, doubt: "its class does not work" };
+  if (classBehaviour(now, situation).broken) return { trust: Trust.None, doubt: "its class does not work" };
   // With no reload, or nothing to watch, a new login can only be taken on trust.
   if (situation.reload === false || !situation.facts.children) return onPaper;
   if (isBooting(situation)) return atMost(onPaper, Trust.Doubtful, "it cannot be tried until /etc/rc has finished");
@@ -129,14 +133,17 @@ function standingAfter(line: Change, situation: Situation, breaksGetty: BreaksGe
   return atMost(onPaper, Trust.Expected);
 }
 
-function onItsTerminal(
-  { name }: Change,
+function inItsPlace(
+  line: Change,
   side: "before" | "after",
   standing: Standing,
   lines: readonly Change[],
   situation: Situation,
 ): Standing {
+  const { name } = line;
   if (standing.trust === Trust.None) return standing;
+  if (classBehaviour(line[side]?.fields, situation).replacesLogin)
+    return atMost(standing, Trust.Doubtful, "its class runs something other than login");
   if (isUnseenScreen(name, situation))
     return atMost(standing, Trust.Doubtful, "no screen is the kernel's console, so there may be none");
   // A getty that has shared its terminal proves nothing by having it, and may be deaf once it is alone.

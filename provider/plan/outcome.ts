@@ -2,9 +2,10 @@ import { isDeepStrictEqual } from "node:util";
 import { TtysError } from "../format/errors";
 import type { Line } from "../format/line";
 import { printable, type Raw, toText } from "../format/text";
+import { withUsers } from "./class-users";
 import type { Draft } from "./draft";
 import type { Finding } from "./findings";
-import { withComingClasses } from "./gettytab";
+import { withComingClasses, withGettytab } from "./gettytab";
 import { guardsFor } from "./guards";
 import { guardsOfClasses } from "./guards/classes";
 import { guardHost } from "./guards/host";
@@ -106,10 +107,16 @@ function lineGuard(situation: Situation, after: View, requests: readonly Request
 }
 
 function classGuard(situation: Situation, content: Raw): Guard {
-  const guard = guardsOfClasses(situation, content);
-  return (changes, request) => {
-    const { findings, users } = guard(changes, request);
-    return { changes, users, findings: changes.length > 0 ? [...guardHost(situation), ...findings] : findings };
+  const [guard, after] = [guardsOfClasses(situation, content), withGettytab(situation, content)];
+  return (own, request) => {
+    if (own.length === 0) return { changes: own, users: [], findings: [] };
+    const { findings, users } = guard(own, request);
+    const reached = own.map((change) => withUsers(change, guard([change], request).users, request, situation, after));
+    return {
+      changes: reached.map(({ change }) => change),
+      users,
+      findings: [...guardHost(situation), ...findings, ...reached.flatMap((each) => each.findings)],
+    };
   };
 }
 

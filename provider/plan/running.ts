@@ -1,6 +1,7 @@
 import { type LineFields, mapText } from "../format/fields";
 import { fieldsAsRead, type Line } from "../format/line";
 import { toText } from "../format/text";
+import { classBehaviour } from "./gettytab";
 import { argumentsOf, isActive, isGetty, isGreeter } from "./init";
 import type { Process, Situation } from "./situation";
 import { isUnseenScreen, terminalOf } from "./terminals";
@@ -148,7 +149,8 @@ function byTerminal(
   const fields = file.get(name);
   const session: Activity = { kind: "session", user: facts.sessions.get(name) };
   const isLogin = listed(name) || /^(-|(\S*\/)?login\b)/.test(command);
-  if (active.includes(name)) return [name, isLogin || isGetty(fields) ? session : { kind: "program" }];
+  const startsLogin = isGetty(fields) && !classBehaviour(fields, situation).replacesLogin;
+  if (active.includes(name)) return [name, isLogin || startsLogin ? session : { kind: "program" }];
   // The line was turned off or removed by hand, and init has not heard of it. A pty's line never ran anything.
   return isLogin && (fields ? isGetty(fields) : !/^tty[p-t]/.test(name)) ? [name, session] : undefined;
 }

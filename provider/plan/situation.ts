@@ -116,6 +116,8 @@ export interface Change {
   readonly givenBack: boolean;
   /** The text stays, but init has not read it yet, and the reload applies it. `before` is the line as init runs it. */
   readonly undeclared?: boolean;
+  /** For a class: the active lines that it reaches, directly or through other classes. */
+  readonly users?: readonly string[];
   /** The change is part of swapping the last login. One of these lines must come up, or it is undone. */
   readonly successors?: readonly string[];
   /** Lines whose idle getty must be ended for the change to work, with or without `restart`. */

@@ -31,12 +31,12 @@ needing("openssh")("the live test", () => {
   // Nearly all of their time is spent waiting for gettys.
   describe.concurrent("passes on a stand-in", () => {
     test.for([
-      ["freebsd", "with a screen", 12],
-      ["freebsd", "headless", 12],
-      ["netbsd", "with a screen", 17],
-      ["netbsd", "headless", 18],
-      ["openbsd", "with a screen", 13],
-      ["openbsd", "headless", 13],
+      ["freebsd", "with a screen", 13],
+      ["freebsd", "headless", 13],
+      ["netbsd", "with a screen", 18],
+      ["netbsd", "headless", 19],
+      ["openbsd", "with a screen", 14],
+      ["openbsd", "headless", 14],
     ])("%s, %s", async ([dialect, mode, cases], { expect, onTestFinished }) => {
       const host = await standIn(dialect, mode === "headless");
       const { connection } = host.target;

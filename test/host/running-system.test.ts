@@ -140,6 +140,27 @@ needing("openssh")("the running system", () => {
     expect((await failure(apply(busy.target, fast))).message).toContain("cannot be tried while the line is in use");
   });
 
+  test("a class that shares its name with a line is not taken for it, and says who gets it when", async () => {
+    const files = { "var/run/logins": "ttyE1\n", "var/run/who": "op ttyE1 Dec 20 10:00\n" };
+    const host = await openssh({
+      dialect: "netbsd",
+      ttys: ["console", "ttyE1"].map((name) => line(name).replace("std.9600", "console")).join(""),
+      files,
+    });
+    const declare = (capabilities) => ({ classes: new Map([["console", { capabilities }]]) });
+    const { outcome, situation } = await apply(host.target, {}, declare({ sp: 300 }));
+    expect(describeChanges(outcome, situation).slice(-2)).toEqual([
+      "  it applies on ttyE1 after the logout",
+      "  it applies on console when getty next starts, as after a logout or with `restart`",
+    ]);
+    expect(await host.events()).toEqual([]);
+
+    const restarted = await apply({ ...host.target, restart: true }, {}, declare({ sp: 1200 }));
+    expect(restarted.outcome.findings.map(({ code }) => code)).toEqual(["not-restarted"]);
+    expect(await host.events()).toEqual(["started console: /usr/libexec/getty console"]);
+    expect((await failure(apply(host.target, {}, declare({ lo: "/usr/libexec/getty" })))).code).toBe("last-login");
+  });
+
   test("a restart of the last login's own command is no swap", async () => {
     const host = await headless("freebsd", line("ttyu0"));
     const { text, codes } = await preview(host.target, { ttyu0: { type: "xterm" } });

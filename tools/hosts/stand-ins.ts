@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Dialect } from "../../provider/format";
 import { put } from "./tree";
@@ -24,6 +24,16 @@ export function consoleFile(dialect: Dialect, terminal?: string): [string, strin
   return ["var/run/kern.console", `${terminal ?? "ttyv0"},/ttyu0,ttyv0,\n`];
 }
 
+/** With no class it takes the line's name for one, and dies. Otherwise it notes its class's own speed, and waits. */
+const GETTY = `#!/bin/sh
+[ $# -ge 2 ] || exit 1
+while IFS= read -r row; do
+  case $row in "$1":* | "$1|"*) ours=yes ;; [[:alnum:]]*) ours= ;; esac
+  case $ours:$row in yes:*:sp#*) speed=\${row#*:sp#} && echo "\${speed%%:*}" >"/var/run/dev/$2" ;; esac
+done </etc/gettytab
+read -r _
+`;
+
 const answer = (file: string): string => `[ -f ${file} ] && while IFS= read -r line; do echo "$line"; done <${file}`;
 
 /** Programs whose BSD forms Linux lacks. Most answer from a file under /var/run, which a test can write. */
@@ -38,7 +48,7 @@ const programs = (ps: string, awk: string): Readonly<Record<string, string>> => 
     'echo "$2" >>/var/run/opened',
     'read -r port <"$2"',
     '[ "$port" = absent ] && { echo "stty: $2: Device not configured" >&2; exit 1; }',
-    '[ "$3" = -a ] || { echo 9600; exit; }',
+    '[ "$3" = -a ] || { /usr/bin/cat "/var/run$2" 2>/dev/null || echo 9600; exit; }',
     '/usr/bin/sed -n "s/ rtscts/ crtscts/; \\$p" /var/run/ttyflags.log',
   ].join("\n"),
   ttyflags: [
@@ -52,6 +62,8 @@ const programs = (ps: string, awk: string): Readonly<Record<string, string>> => 
 export function plantStandIns(tree: string, dialect: Dialect, ps: string, awk: string): void {
   put(tree, "var/run/uname", `${UNAMES[dialect]}\n`);
   put(tree, ...consoleFile(dialect));
+  put(tree, "usr/libexec/getty", GETTY, 0o755);
+  mkdirSync(join(tree, "var/run/dev"));
   put(tree, "usr/libexec/ps.awk", readFileSync(join(__dirname, "ps.awk")));
   for (const [name, body] of Object.entries(programs(ps, awk))) put(tree, `bin/${name}`, `#!/bin/sh\n${body}\n`, 0o755);
 }

@@ -30,8 +30,7 @@ export function plantTree(root: string, dialect: Dialect, ttys: Buffer): void {
   put(root, "etc/ttys", ttys);
   put(root, "etc/gettytab", gettytab());
   put(root, "etc/master.passwd", "root:$6$standin:0:0::0:0::/root:/bin/csh\n", 0o600);
-  // With no class, getty takes the line's name for one and dies. Otherwise it waits for init to end it.
-  put(root, "usr/libexec/getty", "#!/bin/sh\n[ $# -ge 2 ] && read -r _\n", 0o755);
+  put(root, "usr/libexec/getty", "#!/bin/sh\n", 0o755);
   mkdirSync(join(root, "var/db"), { recursive: true });
   const terminals = new TtysDocument(ttys, dialect).entries.filter(
     ({ name, type }) => /^\w+$/.test(name) && type !== "network",

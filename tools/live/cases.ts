@@ -1,7 +1,7 @@
 import type { Declaration } from "../../provider/declaration/declaration";
 import { quoted } from "./shell";
 import type { Terminals } from "./terminals";
-import type { Trial } from "./trial";
+import type { Step, Trial } from "./trial";
 
 /** Something that administrators do, or that goes wrong for them. */
 export interface Case {
@@ -112,6 +112,24 @@ export function casesFor(terminals: Terminals, dialect: string, scratch: string)
       await trial.step({ lines: { [spare]: await program(trial, "wrapper", "exec /bin/sleep 600") }, verify: true });
       if (!(await trial.machine.children()).some(({ command }) => command.endsWith("sleep 600")))
         throw new Error("the daemon does not run");
+    }),
+    ...when(true, "a class gives the port its speed, at the next start or with restart", async (trial) => {
+      const atSpeed = (sp: number): Step => ({
+        owner: "class",
+        classes: { livetest: { capabilities: { sp, np: true } } },
+      });
+      const expectSpeed = async (speed: number): Promise<void> => {
+        const found = await trial.machine.shell.run(`stty -f /dev/${spare} speed`);
+        if (Number(found) !== speed) throw new Error(`${spare} runs at ${found.trim()}, and not ${speed}`);
+      };
+      await trial.step(atSpeed(4800));
+      await trial.step({ lines: { [spare]: getty("livetest") }, verify: true });
+      await expectSpeed(4800);
+      await trial.step({ ...atSpeed(2400), says: `applies on ${spare} when getty next starts` });
+      await expectSpeed(4800);
+      await trial.step({ ...atSpeed(57600), restart: true, verify: true, says: `getty restarts on ${spare}` });
+      await expectSpeed(57600);
+      await trial.step({ owner: "class", classes: {}, refused: "unknown-class" });
     }),
     ...when(true, "the preview tells of a hand edit that the reload applies", async (trial) => {
       await trial.step({ lines: { [spare]: SLOW } });

@@ -3,7 +3,10 @@ import type { Child } from "./machine";
 type Gettys = ReadonlyMap<string, Child>;
 
 /** What the preview's own sentences promise for each line's getty. A line that they do not name keeps its process. */
-export function promisesIn(sentences: readonly string[], lacksHardware: (name: string) => boolean): Map<string, string> {
+export function promisesIn(
+  sentences: readonly string[],
+  lacksHardware: (name: string) => boolean,
+): Map<string, string> {
   return new Map(
     sentences.flatMap((sentence) => {
       const [, program, verb = "", name = ""] = /^\s*(\S+) (starts|stops|restarts) on ([^\s,]+)/.exec(sentence) ?? [];

@@ -32,7 +32,7 @@ const LINGER_MS = 2500;
 /** Takes declarations through preview and `up`, and holds each against what the host then does. */
 export class Trial {
   /** Latest first, which is the order in which Pulumi would delete them. */
-  private applied: Step[] = [];
+  private readonly applied: Step[] = [];
 
   constructor(
     readonly machine: Machine,
@@ -44,7 +44,8 @@ export class Trial {
   async step(step: Step): Promise<void> {
     const { machine } = this;
     const request = this.requestFor(step);
-    const [text, before, wasThrottling] = [await machine.read(), await machine.gettys(), await machine.isThrottling()];
+    const files = async (): Promise<string> => (await machine.read()) + (await machine.read("/etc/gettytab"));
+    const [text, before, wasThrottling] = [await files(), await machine.gettys(), await machine.isThrottling()];
     const situation = await this.hosts.read(this.target, request, PATIENCE.write);
     const [review] = planForReview(situation, [request]).outcomes;
     assert.ok(review);
@@ -63,12 +64,12 @@ export class Trial {
     const error = outcome.error ?? unfinished;
     if (!step.refused && !step.fails) {
       assert.ifError(error);
-      this.applied = [step, ...this.applied.filter(({ owner }) => owner !== step.owner)];
+      if (!this.applied.some(({ owner }) => owner === step.owner)) this.applied.unshift(step);
       return this.confirm(sentences, before, wasThrottling);
     }
     assert.ok(error, "`up` succeeded, and should have failed");
     assert.ok(step.refused ? codes(true).includes(error.code) : error.code === step.fails, error.message);
-    assert.ok((await machine.read()) === text, "the file is not as it was");
+    assert.ok((await files()) === text, "the files are not as they were");
     await this.awaitGettys(before);
   }
 
@@ -99,7 +100,10 @@ export class Trial {
   private async confirm(sentences: string[], before: ReadonlyMap<string, Child>, linger: boolean): Promise<void> {
     if (linger) await sleep(LINGER_MS);
     const document = await this.machine.document();
-    const promises = promisesIn(sentences, (name) => this.terminals.headless && this.terminals.spareScreens.includes(name));
+    const promises = promisesIn(
+      sentences,
+      (name) => this.terminals.headless && this.terminals.spareScreens.includes(name),
+    );
     await this.machine.until(async () =>
       disagreements(promises, before, await this.machine.gettys(), (name) => document.get(name)?.command),
     );

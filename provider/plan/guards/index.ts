@@ -1,6 +1,5 @@
 import type { Line } from "../../format/line";
 import type { Finding } from "../findings";
-import { classBehaviour } from "../gettytab";
 import { judgeLogins } from "../logins";
 import { withPrecautions } from "../reload";
 import type { Change, Request, Situation } from "../situation";
@@ -28,7 +27,7 @@ export function guardsFor(
   if (result === situation.lines) return (changes) => ({ changes, findings: [] });
   const lines = everyLine(situation, result);
   const undeclared = undeclaredChanges(lines, situation);
-  const logins = judgeLogins(lines, situation, (fields) => classBehaviour(fields, situation).broken);
+  const logins = judgeLogins(lines, situation);
   let listed = false;
 
   return (own, request) => {

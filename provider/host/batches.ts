@@ -6,16 +6,17 @@ export interface Batch<In> {
   settled(): Promise<void>;
   /** Takes in the calls that are waiting, and gives all that have been taken. */
   gather(): readonly In[];
-  hasMore(): boolean;
 }
 
 interface Call<In, Out> {
   readonly input: In;
+  readonly arrived: number;
   resolve(output: Out): void;
   reject(error: unknown): void;
 }
 
-const QUIET_MS = 20;
+/** The engine hands over resources one by one, and writes its state between any two. */
+const QUIET_MS = 40;
 const LONGEST_WAIT_MS = 1000;
 
 /** Joins concurrent calls that have one key. The batches of a key run one after another. */
@@ -25,7 +26,7 @@ export class Batches<In, Out> {
   /** `work` gives one output for each input that it gathered, in order. */
   add(key: string, input: In, work: (batch: Batch<In>) => Promise<readonly Out[]>): Promise<Out> {
     return new Promise((resolve, reject) => {
-      const call = { input, resolve, reject };
+      const call = { input, arrived: performance.now(), resolve, reject };
       const queue = this.waiting.get(key);
       if (queue) queue.push(call);
       else void this.drain(key, [call], work);
@@ -42,16 +43,18 @@ export class Batches<In, Out> {
       const taken = queue.splice(0);
       const batch: Batch<In> = {
         async settled() {
-          for (let waited = 0, seen = -1; seen < queue.length && waited < LONGEST_WAIT_MS; waited += QUIET_MS) {
-            seen = queue.length;
-            await sleep(QUIET_MS);
+          const deadline = performance.now() + LONGEST_WAIT_MS;
+          for (;;) {
+            const quietAt = ((queue.at(-1) ?? taken.at(-1))?.arrived ?? 0) + QUIET_MS;
+            const left = Math.min(quietAt, deadline) - performance.now();
+            if (left <= 0) return;
+            await sleep(left);
           }
         },
         gather() {
           taken.push(...queue.splice(0));
           return taken.map((call) => call.input);
         },
-        hasMore: () => queue.length > 0,
       };
       try {
         for (const [index, output] of (await work(batch)).entries()) taken[index]?.resolve(output);

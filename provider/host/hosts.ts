@@ -2,20 +2,22 @@ import { pathOf, reloadOf, rootOf, type Target } from "../declaration/declaratio
 import { ALLOW_VARIABLE, GUARD_CODES } from "../declaration/guard-codes";
 import { TtysError } from "../format/errors";
 import { isOneOf } from "../format/fields";
+import { planForApply } from "../plan/planner";
 import type { Request, Situation } from "../plan/situation";
 import { PATIENCE, type Patience } from "../ssh/dial";
-import { Pool } from "../ssh/pool";
+import { connectionKey, Pool } from "../ssh/pool";
 import { type Batch, Batches } from "./batches";
+import { type Serves, surveyFor } from "./gathering";
 import { Lookahead } from "./lookahead";
 import { Remote } from "./remote";
 import type { Result } from "./result";
-import type { Survey } from "./survey";
-import { surveyFor, transact } from "./transaction";
+import { transact } from "./transaction";
 
 /** The way to every host. Concurrent calls for one file share a connection, a read and a write. */
 export class Hosts {
   private readonly pool: Pool;
   private readonly lookahead = new Lookahead();
+  private readonly lastWrites = new Map<string, number>();
   private readonly reads = new Batches<Request, Situation>();
   private readonly writes = new Batches<Request, Result>();
 
@@ -27,13 +29,16 @@ export class Hosts {
   /** Reads what is needed to plan the request, and changes nothing. Calls that share a read get the same object. */
   read(target: Target, request: Request, patience: Patience): Promise<Situation> {
     const remote = new Remote(this.pool, target, subjectOf(request), patience, false);
-    return share(this.reads, remote, request, async ({ situation }, requests) => requests.map(() => situation));
+    return share(this.reads, remote, request, async (batch) => {
+      const [{ situation }, requests] = await surveyFor(remote, batch, () => true);
+      return requests.map(() => situation);
+    });
   }
 
   /** Rejects if the whole file fails. The failure of one request is in its result. */
   apply(target: Target, request: Request): Promise<Result> {
     const remote = new Remote(this.pool, target, subjectOf(request), PATIENCE.write, true);
-    const result = share(this.writes, remote, request, (found, requests) => transact(remote, found, requests));
+    const result = share(this.writes, remote, request, (batch) => this.write(remote, batch));
     for (const connection of this.lookahead.after(target.connection, request.saved === undefined)) {
       // A failure is for the host's own turn to report.
       this.pool.use(connection, PATIENCE.write, false, async () => {}).catch(() => {});
@@ -49,20 +54,29 @@ export class Hosts {
   close(): void {
     this.pool.close();
   }
+
+  private async write(remote: Remote, batch: Batch<Request>): Promise<Result[]> {
+    const host = connectionKey(remote.target.connection);
+    const before = this.lastWrites.get(host);
+    // A latecomer may have waited for what the survey is too early to show, such as its class or its program.
+    const serves: Serves = ({ situation }, requests) =>
+      this.lastWrites.get(host) === before && planForApply(situation, requests).outcomes.every(({ error }) => !error);
+    try {
+      return await transact(remote, ...(await surveyFor(remote, batch, serves)));
+    } finally {
+      this.lastWrites.set(host, performance.now());
+    }
+  }
 }
 
 async function share<Out>(
   batches: Batches<Request, Out>,
   remote: Remote,
   request: Request,
-  work: (found: Survey, requests: readonly Request[]) => Promise<readonly Out[]>,
+  work: (batch: Batch<Request>) => Promise<readonly Out[]>,
 ): Promise<Out> {
-  const run = async (batch: Batch<Request>): Promise<readonly Out[]> => {
-    await Promise.all([remote.connect(), batch.settled()]);
-    return work(...(await surveyFor(remote, batch.gather, batch.hasMore)));
-  };
   try {
-    return await batches.add(batchKey(remote), request, run);
+    return await batches.add(batchKey(remote), request, work);
   } catch (error) {
     throw error instanceof TtysError ? error.at(labelOf(remote.target)) : error;
   }

@@ -63,7 +63,7 @@ export async function survey(remote: Remote, requests: readonly Request[]): Prom
   return { situation, record: raw("record"), untidy: unfinished || conditions.includes("debris") };
 }
 
-function pathsToProbe(requests: readonly Request[]): string[] {
+export function pathsToProbe(requests: readonly Request[]): string[] {
   const declared = requests.flatMap((request) =>
     [...request.entries].flatMap(([name, { command, window }]) => [
       argumentsOf(command)[0],

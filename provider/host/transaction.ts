@@ -3,39 +3,14 @@ import { TtysError } from "../format/errors";
 import { nextWrite } from "../plan/next-write";
 import { planForApply } from "../plan/planner";
 import type { Request } from "../plan/situation";
-import { Unreachable } from "../ssh/errors";
 import { type Commit, commit } from "./commit";
 import type { Remote } from "./remote";
 import type { Result } from "./result";
 import { type Survey, survey } from "./survey";
 import { afterFailedWatch, withSkippedWatch } from "./verify";
 
-/** Gives the requests so far. Each call may give more, and always the earlier ones first. */
-export type Gather = () => readonly Request[];
-
 const CONTENTION_MS = 120_000;
 const LONGEST_PAUSE_MS = 4000;
-const REREADS_FOR_LATECOMERS = 3;
-
-/** Reads again if more requests came meanwhile: one more read is cheaper than one more write and reload. */
-export async function surveyFor(
-  remote: Remote,
-  gather: Gather,
-  hasMore: () => boolean,
-): Promise<[Survey, readonly Request[]]> {
-  let lost = false;
-  for (let reads = 0; ; reads++) {
-    const requests = gather();
-    try {
-      const found = await survey(remote, requests);
-      if (!hasMore() || reads >= REREADS_FOR_LATECOMERS) return [found, requests];
-    } catch (error) {
-      // A pooled connection may have died unnoticed. A read is safe to repeat.
-      if (lost || !(error instanceof Unreachable) || error.reason !== "lost") throw error;
-      lost = true;
-    }
-  }
-}
 
 /** Brings one file to what the requests declare. It throws only if the file is as it was. */
 export async function transact(remote: Remote, first: Survey, all: readonly Request[]): Promise<Result[]> {

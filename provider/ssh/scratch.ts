@@ -1,22 +1,24 @@
-import { spawn } from "node:child_process";
+// What must not outlive this process: temporary files, and children that have left its process group.
+import { type ChildProcess, spawn } from "node:child_process";
 import { mkdirSync, mkdtempSync } from "node:fs";
 import type { Socket } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { messageOf, TtysError } from "../format/errors";
 
-/** The name of the socket of an ssh that is logged in to a jump host, which nothing else would tell that we are gone. */
-export const MASTER = "master";
-
-/** Its input ends when this process does, even by SIGKILL, which is how Pulumi ends a provider. */
-const SWEEPER = `read -r _
-for socket in "$1"/*/${MASTER}; do [ -S "$socket" ] && ssh -F /dev/null -S "$socket" -O exit host; done
+/** It is told of each child that starts or ends. Its input ends when this process does, even by SIGKILL. */
+const SWEEPER = `live=' '
+while read -r event pid; do
+  case $event in started) live="$live$pid " ;; ended) live="\${live%% $pid *} \${live#* $pid }" ;; esac
+done
+for pid in $live; do kill -s TERM -- "-$pid"; done
 rm -rf "$1"`;
 
 /** The path of a socket may be about 100 bytes long, and ssh needs some of them. */
 const LONGEST_PARENT = 54;
 
 let root: string | undefined;
+let sweeperInput: Socket | undefined;
 let count = 0;
 
 /** A new private folder, in memory where the system offers that. It is gone when this process is. */
@@ -29,6 +31,14 @@ export function scratchFolder(): string {
   } catch (error) {
     throw new TtysError("no-scratch", `cannot make a temporary folder (${messageOf(error)}). Set TMPDIR.`);
   }
+}
+
+/** Has a detached child ended, with its process group, if it is still running when this process is gone. */
+export function endWithUs(child: ChildProcess): void {
+  const [{ pid }, input] = [child, sweeperInput];
+  if (!pid || !input) return;
+  input.write(`started ${pid}\n`);
+  child.on("exit", () => input.write(`ended ${pid}\n`));
 }
 
 function makeRoot(): string {
@@ -49,6 +59,6 @@ function swept(folder: string): string {
     stdio: ["pipe", "ignore", "ignore"],
   });
   sweeper.on("error", () => {}).unref();
-  (sweeper.stdin as Socket).unref();
+  sweeperInput = (sweeper.stdin as Socket).on("error", () => {}).unref();
   return folder;
 }

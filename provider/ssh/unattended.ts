@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { TtysError } from "../format/errors";
 import { printable } from "../format/text";
 import { lastLines } from "./errors";
-import { scratchFolder } from "./scratch";
+import { endWithUs, scratchFolder } from "./scratch";
 
 const ASKED = "bsd-ttys: unanswered: ";
 
@@ -54,6 +54,7 @@ export class Unattended {
     const asking = { SSH_ASKPASS: askpassPath(), SSH_ASKPASS_REQUIRE: "force" };
     const child = spawn(program, args, { detached: true, env: { ...process.env, ...asking, ...env } });
     this.child = child;
+    endWithUs(child);
     child.stdin.on("error", () => {});
     child.stderr.on("data", (chunk) => {
       this.stderr = (this.stderr + chunk).slice(-4000);

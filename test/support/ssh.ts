@@ -76,3 +76,17 @@ export function relayCommand() {
   put(folder, "relay.cjs", relay);
   return `${process.execPath} ${folder}/relay.cjs %h %p`;
 }
+
+/** A ProxyCommand that goes through `jump` with an ssh of its own, which reads nothing in the real home. */
+export function throughSsh(jump, flags) {
+  const { port, hostKey } = jump.target.connection;
+  const folder = scratch();
+  put(folder, "known_hosts", `[127.0.0.1]:${port} ${hostKey}\n`);
+  return `ssh -F /dev/null -o UserKnownHostsFile=${folder}/known_hosts ${flags} -p ${port} -W %h:%p root@127.0.0.1`;
+}
+
+/** How many logins the host has refused since it started. */
+export const refusalsIn = (host) =>
+  readFileSync(join(host.tree, "sshd.log"), "utf8").match(
+    /^(Connection \w+ by|Disconnected from) authenticating user/gm,
+  )?.length ?? 0;

@@ -1,8 +1,8 @@
-// The least that an SSH client in Node can do: connect to each host, read its file, and with FROM TO write it back.
+// The least that an SSH client in Node can do: connect to each host, read its file, and write it back with FROM as TO.
 const { readFileSync } = require("node:fs");
 const { Client } = require("ssh2");
 
-const [from, to = ""] = process.argv.slice(2);
+const [from = "", to = ""] = process.argv.slice(2);
 
 /** @type {(client: Client, command: string, input: string) => Promise<string>} */
 const exec = (client, command, input) =>
@@ -19,7 +19,7 @@ for (const { connection } of JSON.parse(readFileSync("targets.json", "utf8"))) {
   const client = new Client();
   client.on("ready", async () => {
     const content = await exec(client, "cat /etc/ttys", "");
-    if (from) await exec(client, "cat >/etc/ttys", content.replaceAll(from, to));
+    await exec(client, "cat >/etc/ttys", content.replaceAll(from, to));
     client.end();
   });
   client

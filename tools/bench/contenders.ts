@@ -1,7 +1,11 @@
+import assert from "node:assert/strict";
 import { existsSync, mkdtempSync, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { stringify } from "yaml";
+import type { Connection } from "../../provider/declaration/connection";
 import type { Target } from "../../provider/declaration/declaration";
+import { readInventory } from "../../provider/inventory/load";
 import { CACHE } from "../engine/ensure";
 import { Project, UP } from "../engine/project";
 import { put } from "../hosts/tree";
@@ -48,49 +52,82 @@ function trialOf(project: Project, args: readonly string[], lines: number): Tria
   };
 }
 
+const EVERYDAY_UP = ["up", "--yes"];
+const CLI = join(CHECKOUT, "dist/cli/main.js");
+
+const projectOf = (inventory: string): Promise<Project> =>
+  new Project().useRootProgram().write("inventory.yaml", inventory).init();
+
 export const firstUp =
-  (resources: Resources, ...flags: string[]): Contender =>
+  (resources: Resources, transport?: Connection["transport"]): Contender =>
   async (targets) => {
-    const project = await new Project()
-      .useRootProgram()
-      .write("inventory.yaml", inventoryOf(targets, resources, AFTER))
-      .init();
-    return trialOf(project, [...UP, ...flags], targets.length * NAMES.length);
+    const reached = targets.map((target) => ({ ...target, connection: { ...target.connection, transport } }));
+    return trialOf(await projectOf(inventoryOf(reached, resources, AFTER)), UP, targets.length * NAMES.length);
   };
 
 /** `pulumi up --yes` on a stack that exists: refresh, preview, then refresh and update. */
 export const everydayUp =
   (resources: Resources): Contender =>
   async (targets) => {
-    const project = await new Project()
-      .useRootProgram()
-      .write("inventory.yaml", inventoryOf(targets, resources, BEFORE))
-      .init();
+    const project = await projectOf(inventoryOf(targets, resources, BEFORE));
     await succeed(project.pulumi(UP));
     project.write("inventory.yaml", inventoryOf(targets, resources, AFTER));
-    return trialOf(project, ["up", "--yes"], targets.length * NAMES.length);
+    return trialOf(project, EVERYDAY_UP, targets.length * NAMES.length);
   };
 
-/** As many resources with the same inputs, and a provider that only hands them back. */
+/** One resource for each of `inputs`, with a provider that only hands them back. */
+function floorProject(inputs: readonly object[]): Promise<Project> {
+  const program = `const pulumi = require("@pulumi/pulumi");
+    const provider = { create: async (outs) => ({ id: "id", outs }), update: async (id, olds, outs) => ({ outs }) };
+    require("./inputs.json").forEach((props, index) => new pulumi.dynamic.Resource(provider, "r" + index, props));`;
+  return new Project().useRootProgram().write("inputs.json", JSON.stringify(inputs)).write("index.js", program).init();
+}
+
+function inputsOf(targets: readonly Target[], resources: Resources, type: string): object[] {
+  const entries = declaredAs(type);
+  return targets.flatMap((target): object[] =>
+    resources === "per-host" ? [{ ...target, entries }] : NAMES.map((name) => ({ ...target, name, ...entries[name] })),
+  );
+}
+
 export const engineFloor =
-  (resources: Resources, ...flags: string[]): Contender =>
+  (resources: Resources): Contender =>
+  async (targets) =>
+    trialOf(await floorProject(inputsOf(targets, resources, AFTER)), UP, targets.length * NAMES.length);
+
+export const everydayFloor =
+  (resources: Resources): Contender =>
   async (targets) => {
-    const entries = declaredAs(AFTER);
-    const inputs = targets.flatMap((target): object[] =>
-      resources === "per-host"
-        ? [{ ...target, entries }]
-        : NAMES.map((name) => ({ ...target, name, ...entries[name] })),
-    );
-    const program = `const pulumi = require("@pulumi/pulumi");
-      const provider = { create: async (outs) => ({ id: "id", outs }) };
-      require("./inputs.json").forEach((props, index) => new pulumi.dynamic.Resource(provider, "r" + index, props));`;
-    const project = await new Project()
-      .useRootProgram()
-      .write("inputs.json", JSON.stringify(inputs))
-      .write("index.js", program)
-      .init();
-    return trialOf(project, [...UP, ...flags], targets.length * NAMES.length);
+    const project = await floorProject(inputsOf(targets, resources, BEFORE));
+    await succeed(project.pulumi(UP));
+    project.write("inputs.json", JSON.stringify(inputsOf(targets, resources, AFTER)));
+    return trialOf(project, EVERYDAY_UP, targets.length * NAMES.length);
   };
+
+const listOf = (targets: readonly Target[]): string =>
+  stringify({ hosts: Object.fromEntries(targets.map((target, index) => [`host${index}`, target])) });
+
+const importInto = ({ folder, env }: Project): Promise<Finished> =>
+  succeed(run(process.execPath, [CLI, "import", "--inventory", "inventory.yaml", "--write"], { cwd: folder, env }));
+
+/** From a bare list of hosts to a stack that has adopted them. Both steps are timed. */
+export const importThenUp: Contender = async (targets) => {
+  const project = await projectOf(listOf(targets));
+  return { run: () => importInto(project).then(() => project.pulumi(UP)), remove: () => project.remove() };
+};
+
+/** The resources that the import leads to. */
+export const importFloor: Contender = async (targets) => {
+  const imported = new Project().write("inventory.yaml", listOf(targets));
+  await importInto(imported);
+  const { inventory, hosts } = readInventory(join(imported.folder, "inventory.yaml"));
+  imported.remove();
+  assert.equal(inventory.resources, "per-host");
+  const project = await floorProject(
+    hosts.map(({ target, entries }) => ({ ...target, entries: Object.fromEntries(entries) })),
+  );
+  return { run: () => project.pulumi(UP), remove: () => project.remove() };
+};
 
 function command(files: Readonly<Record<string, string>>, program: string, args: readonly string[]): Trial {
   const cwd = mkdtempSync(join(tmpdir(), "bsd-ttys-bench-"));
@@ -105,19 +142,18 @@ export const bsdTtys =
   (name: "diff" | "import"): Contender =>
   async (targets) =>
     command({ "inventory.yaml": inventoryOf(targets, "per-host", AFTER) }, process.execPath, [
-      join(CHECKOUT, "dist/cli/main.js"),
+      CLI,
       name,
       "--inventory",
       "inventory.yaml",
     ]);
 
-export const bareSsh2 =
-  (mode: "read" | "write"): Contender =>
-  async (targets) =>
-    command({ "targets.json": JSON.stringify(targets) }, process.execPath, [
-      join(__dirname, "bare-ssh2.cjs"),
-      ...(mode === "write" ? [BEFORE, AFTER] : []),
-    ]);
+export const bareSsh2: Contender = async (targets) =>
+  command({ "targets.json": JSON.stringify(targets) }, process.execPath, [
+    join(__dirname, "bare-ssh2.cjs"),
+    BEFORE,
+    AFTER,
+  ]);
 
 const knownHosts = (targets: readonly Target[]): string =>
   targets.map(({ connection: { host, port, hostKey } }) => `[${host}]:${port} ${hostKey}\n`).join("");

@@ -3,7 +3,7 @@ import { TtysDocument } from "../../provider/format";
 import { median } from "./measure";
 import { AFTER, BEFORE, lineOf } from "./workload";
 
-const REPEATS = 21;
+const REPEATS = 9;
 
 /** The median seconds to parse a file of this many lines, and to edit every one of them. */
 export function timeFormat(lines: number): { parse: number; edit: number } {

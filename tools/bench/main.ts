@@ -1,16 +1,21 @@
-// Usage: npm run bench [-- --runs N] [CASE...]. The cases are the keys in cases.ts, and `format`.
+// Usage: npm run bench [-- --runs N] [--write] [CASE...]. The cases are the keys in cases.ts, and `format`.
+// --write puts the results into docs/performance.md.
+import { readFileSync, writeFileSync } from "node:fs";
 import { cpus, totalmem } from "node:os";
+import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { messageOf } from "../../provider/format/errors";
 import { Project } from "../engine/project";
-import { OpenSshHost, openSshObstacle } from "../hosts/openssh";
-import { SandboxHost } from "../hosts/sandbox";
-import { casesOn } from "./cases";
+import { openSshObstacle } from "../hosts/openssh";
+import { CHECKOUT } from "../run";
+import { CASES } from "./cases";
 import { installPeers } from "./contenders";
+import { Fleets } from "./fleets";
 import { timeFormat } from "./format";
-import { type Figures, measure, median } from "./measure";
+import { type Case, type Figures, measure, median } from "./measure";
 import { report } from "./report";
-import { BEFORE, type BenchHost, fileOf } from "./workload";
+
+const PAGE = join(CHECKOUT, "docs/performance.md");
 
 function summarize(runs: readonly Figures[]): Figures {
   const all = (figure: string): number[] => runs.map((run) => run[figure] ?? 0);
@@ -25,57 +30,59 @@ async function describeMachine(): Promise<string> {
   return `${hardware}; Node ${process.versions.node}, Pulumi ${version}, ${await installPeers()}.`;
 }
 
+async function timeCases(keys: readonly string[], rounds: number): Promise<Record<string, Figures>> {
+  const runs = Object.entries(CASES)
+    .filter(([key]) => keys.includes(key))
+    .map(([key, each]) => ({ key, each, figures: [] as Figures[] }));
+  const fleets = new Fleets();
+  try {
+    // The cases take turns, so that a slow spell of the machine falls on all of them.
+    for (let round = 1; round <= rounds; round++) {
+      for (const { each, figures } of runs.filter((run) => round === 1 || !run.each.once)) {
+        figures.push(await measure(each, await fleets.get(each.fleet)));
+        console.error(`${round}/${rounds} ${each.name}: ${figures.at(-1)?.seconds?.toFixed(2)} s`);
+      }
+    }
+  } finally {
+    await fleets.stop();
+  }
+  return Object.fromEntries(runs.map(({ key, figures }) => [key, summarize(figures)]));
+}
+
 async function main(): Promise<void> {
   const { values, positionals } = parseArgs({
-    options: { runs: { type: "string", default: "5" } },
+    options: { runs: { type: "string", default: "3" }, write: { type: "boolean" } },
     allowPositionals: true,
   });
-  const known = [...Object.keys(casesOn([], [])), "format"];
+  const known = [...Object.keys(CASES), "format"];
   const chosen = positionals.length > 0 ? positionals : known;
   if (!chosen.every((key) => known.includes(key))) throw new Error(`The cases are: ${known.join(", ")}.`);
-  if (!(Number(values.runs) >= 1)) throw new Error("--runs must be at least 1.");
+  if (!/^[1-9]\d*$/.test(values.runs)) throw new Error("--runs must be a whole number above 0.");
+  if (values.write && positionals.length > 0)
+    throw new Error("--write takes the figures of one whole run: name no case.");
   const obstacle = openSshObstacle();
   if (obstacle) throw new Error(`The benchmark runs on OpenSSH hosts, and ${obstacle}.`);
-  const machine = await describeMachine();
+  const heading = `${await describeMachine()} Medians of ${values.runs} runs.`;
 
-  const results: Record<string, Figures> = {};
-  const names: Record<string, { name: string }> = {};
+  const formats: Record<string, Figures> = {};
+  const names: Record<string, Pick<Case, "name" | "shown">> = { ...CASES };
   // The larger file goes first, so that the smaller is not timed on code that is still cold.
   for (const lines of chosen.includes("format") ? [10_000, 1000] : []) {
     for (const [work, seconds] of Object.entries(timeFormat(lines))) {
-      results[work + lines] = { seconds };
+      formats[work + lines] = { seconds };
       names[work + lines] = {
         name: `${work === "parse" ? "parsing" : "editing each of"} ${lines.toLocaleString("en")} lines`,
       };
     }
   }
-
-  const [openssh, sandbox]: [BenchHost[], BenchHost[]] = [[], []];
-  try {
-    const ttys = fileOf(BEFORE);
-    while (openssh.length < 10)
-      openssh.push(await OpenSshHost.start({ ttys, loginShell: "dash", fullPath: true, gettys: false }));
-    while (sandbox.length < 200) sandbox.push(await SandboxHost.start({ ttys, init: false }));
-    const cases = casesOn(openssh, sandbox);
-    const runs = new Map(
-      Object.entries(cases)
-        .filter(([key]) => chosen.includes(key))
-        .map(([key, each]) => [key, { each, figures: [] as Figures[] }]),
-    );
-    // The cases take turns, so that a slow spell of the machine falls on all of them.
-    for (let round = 1; round <= Number(values.runs); round++) {
-      for (const { each, figures } of runs.values()) {
-        figures.push(await measure(each));
-        console.error(`${round}/${values.runs} ${each.name}: ${figures.at(-1)?.seconds?.toFixed(2)} s`);
-      }
-    }
-    const timed = Object.fromEntries([...runs].map(([key, { figures }]) => [key, summarize(figures)]));
-    console.log(
-      `${machine} Medians of ${values.runs} runs.\n\n${report({ ...cases, ...names }, { ...timed, ...results })}`,
-    );
-  } finally {
-    await Promise.all([...openssh, ...sandbox].map((host) => host.stop()));
-  }
+  const results = { ...(await timeCases(chosen, Number(values.runs))), ...formats };
+  console.log(`${heading}\n\n${report(names, results, true)}`);
+  if (!values.write) return;
+  const section = `## Results\n\n${heading}\n\n${report(names, results, false)}\n\n`;
+  writeFileSync(
+    PAGE,
+    readFileSync(PAGE, "utf8").replace(/^## Results\n.*?(?=^## )/ms, () => section),
+  );
 }
 
 main().catch((error: unknown) => {

@@ -1,18 +1,26 @@
 import assert from "node:assert/strict";
-import { watch } from "node:fs";
+import { statSync, watch } from "node:fs";
 import { dirname } from "node:path";
 import { OpenSshHost } from "../hosts/openssh";
 import { TcpProxy } from "../hosts/proxy";
 import { succeed } from "../run";
 import type { Contender } from "./contenders";
+import type { FleetName } from "./fleets";
 import { AFTER, BEFORE, type BenchHost, expectEntries, reset } from "./workload";
 
 export interface Case {
   readonly name: string;
   readonly contender: Contender;
-  readonly hosts: readonly BenchHost[];
-  /** `changes`: the lines must end up changed, and `reloads`: init must get HUP too. `idle`: they start out as declared. */
-  readonly work: "reloads" | "changes" | "idle";
+  readonly fleet: FleetName;
+  /**
+   * `changes`: the lines must end up changed, and `reloads`: init must get HUP too. `idle`: they start out as declared.
+   * `adopts`: each host has a file of its own, which must not be written.
+   */
+  readonly work: "reloads" | "changes" | "idle" | "adopts";
+  /** Whether its time helps a user to choose. The others are there for the targets. */
+  readonly shown?: boolean;
+  /** For a case that is slow, and far from any bound. */
+  readonly once?: boolean;
   /** Goes through a proxy that adds this much to a round trip. */
   readonly delayMs?: number;
 }
@@ -25,7 +33,7 @@ export function median(values: readonly number[]): number {
 }
 
 /** One timed run, which is checked to have left the same entries as every other contender. Counts are per host. */
-export async function measure({ contender, hosts, work, delayMs }: Case): Promise<Figures> {
+export async function measure({ contender, work, delayMs }: Case, hosts: readonly BenchHost[]): Promise<Figures> {
   const proxies = delayMs === undefined ? [] : hosts.map(({ target }) => new TcpProxy(target.connection.port ?? 22));
   const targets = await Promise.all(
     hosts.map(async ({ target }, index) => {
@@ -33,7 +41,10 @@ export async function measure({ contender, hosts, work, delayMs }: Case): Promis
       return { ...target, connection: { ...target.connection, port } };
     }),
   );
-  await reset(hosts, work === "idle" ? AFTER : BEFORE);
+  await reset(hosts, { reloads: BEFORE, changes: BEFORE, idle: AFTER, adopts: undefined }[work]);
+  const stamps = (): string[] =>
+    hosts.map(({ file }) => statSync(file, { bigint: true })).map(({ ino, mtimeNs }) => `${ino} ${mtimeNs}`);
+  const before = stamps();
   const trial = await contender(targets);
   const logged = hosts.filter((host) => host instanceof OpenSshHost);
   for (const host of logged) host.traffic();
@@ -48,7 +59,8 @@ export async function measure({ contender, hosts, work, delayMs }: Case): Promis
     await succeed(trial.run());
     const seconds = (performance.now() - start) / 1000;
 
-    expectEntries(hosts, AFTER);
+    if (work === "adopts") assert.deepEqual(stamps(), before, "a file has been written");
+    else expectEntries(hosts, AFTER);
     const hups = await Promise.all(
       hosts.map(async (host) => (await host.events()).filter((event) => event === "HUP").length),
     );
@@ -60,11 +72,12 @@ export async function measure({ contender, hosts, work, delayMs }: Case): Promis
     const perHost = (counts: readonly number[]): number => counts.reduce((sum, count) => sum + count, 0) / hosts.length;
     return {
       seconds,
-      connections: perHost(traffic.map((each) => each.connections)),
-      commands: perHost(traffic.map((each) => each.commands)),
-      turns: perHost(proxies.map((proxy) => proxy.turns)),
-      writes: perHost([renames]),
-      hups: perHost(hups),
+      ...(proxies.length > 0 && { turns: perHost(proxies.map((proxy) => proxy.turns)) }),
+      ...(logged.length > 0 && {
+        connections: perHost(traffic.map((each) => each.connections)),
+        writes: perHost([renames]),
+        hups: perHost(hups),
+      }),
       ...trial.figures?.(),
     };
   } finally {

@@ -33,9 +33,10 @@ export function inventoryOf(targets: readonly Target[], resources: string, type:
   return JSON.stringify({ resources, defaults: { ttys: declaredAs(type) }, hosts }, null, 1);
 }
 
-export async function reset(hosts: readonly BenchHost[], type: string): Promise<void> {
+/** Makes the hosts forget all runs. With a type, their files become the ten lines. */
+export async function reset(hosts: readonly BenchHost[], type: string | undefined): Promise<void> {
   for (const host of hosts) {
-    writeFileSync(host.file, fileOf(type));
+    if (type) writeFileSync(host.file, fileOf(type));
     rmSync(join(host.file, "../../var/db/bsd-ttys"), { recursive: true, force: true });
   }
   await Promise.all(hosts.map((host) => host.events()));

@@ -13,6 +13,8 @@ export class EmbeddedServer {
   readonly hostKey: KeyPair = generateKey();
   /** `commands` are the scripts that have been run, each of which is a round trip. */
   readonly counts = { connections: 0, commands: 0 };
+  /** Called just before each script runs. */
+  onCommand: () => void = () => {};
   private readonly sockets = new Set<Socket>();
   private readonly listener = createServer({ noDelay: true });
 
@@ -51,7 +53,9 @@ export class EmbeddedServer {
         const channel = start();
         createInterface({ input: channel })
           .on("line", (line) => {
-            if (END_OF_REQUEST.test(line)) this.counts.commands++;
+            if (!END_OF_REQUEST.test(line)) return;
+            this.counts.commands++;
+            this.onCommand();
           })
           .on("error", () => {});
         const child = spawn("/bin/sh", ["-c", command], { env: { PATH: "/usr/bin:/bin" } });

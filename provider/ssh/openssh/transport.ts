@@ -6,7 +6,7 @@ import { expiry } from "../dial";
 import { lastLines, notForwarded, Unreachable } from "../errors";
 import { readKnownHosts } from "../known-hosts";
 import { type Attempt, closable, type Jump, type Transport } from "../link";
-import { MASTER, scratchFolder } from "../scratch";
+import { scratchFolder } from "../scratch";
 import { destinationOf } from "../ssh-config";
 import { proxyRefusalIn, Unattended } from "../unattended";
 import { failureIn, lossIn } from "./log";
@@ -34,7 +34,7 @@ export const openssh: Transport = {
       return { ...closable(), ...forwarding(hop.host, controlPath, () => "") };
     }
     const folder = scratchFolder();
-    const socket = join(folder, MASTER);
+    const socket = join(folder, "master");
     const ssh = await logIn(attempt, folder, ["-N", "-o", "ControlMaster=yes", "-S", literal(socket)]);
     return { closed: ssh.ended, close: () => ssh.stop(), ...forwarding(hop.host, socket, () => logOf(folder)) };
   },

@@ -1,0 +1,46 @@
+import type { Request } from "../plan/situation";
+import { Unreachable } from "../ssh/errors";
+import type { Batch } from "./batches";
+import type { Remote } from "./remote";
+import { pathsToProbe, type Survey, survey } from "./survey";
+
+/** Whether a survey will do for requests that came after it was sent. */
+export type Serves = (found: Survey, requests: readonly Request[]) => boolean;
+
+const MOST_READS = 4;
+/** A survey is always a round trip old when its commit runs. Waiting for the batch may add no more than this. */
+const FRESH_MS = 250;
+
+/**
+ * Reads the host while the engine is still handing over the batch, so that the two waits overlap.
+ * Where the read does not serve the latecomers it reads again, which is cheaper than one more write and reload.
+ */
+export async function surveyFor(
+  remote: Remote,
+  batch: Batch<Request>,
+  serves: Serves,
+): Promise<[Survey, readonly Request[]]> {
+  await remote.connect();
+  for (let reads = 1; ; reads++) {
+    const requests = batch.gather();
+    const found = await surveyOnLiveConnection(remote, requests);
+    if (reads === MOST_READS) return [found, requests];
+    const arrived = performance.now();
+    await batch.settled();
+    const all = batch.gather();
+    if (all.length === requests.length) return [found, requests];
+    const isFresh = performance.now() - arrived < FRESH_MS;
+    const hasPaths = pathsToProbe(all).every((path) => found.situation.facts.paths.has(path));
+    if (isFresh && hasPaths && serves(found, all)) return [found, all];
+  }
+}
+
+/** A pooled connection may have died unnoticed. A read is safe to repeat. */
+async function surveyOnLiveConnection(remote: Remote, requests: readonly Request[]): Promise<Survey> {
+  try {
+    return await survey(remote, requests);
+  } catch (error) {
+    if (error instanceof Unreachable && error.reason === "lost") return survey(remote, requests);
+    throw error;
+  }
+}

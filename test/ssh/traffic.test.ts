@@ -1,0 +1,95 @@
+// What a change costs each host, in connections, round trips, writes and HUPs.
+import { expect, onTestFinished, test, vi } from "vitest";
+import { Hosts } from "../../provider/host/hosts";
+import { Lookahead } from "../../provider/host/lookahead";
+import type { Result } from "../../provider/host/result";
+import { TcpProxy } from "../../tools/hosts/proxy";
+import { put } from "../../tools/hosts/tree";
+import { backups, connecting, hups, openssh, sandbox, watch } from "../support/hosts";
+import { needing } from "../support/needs";
+import { request } from "../support/planning";
+
+function patientClient() {
+  const hosts = new Hosts(60_000);
+  onTestFinished(() => hosts.close());
+  return hosts;
+}
+
+const line = (name, fields = { comment: "new" }) => request({ [name]: fields }, { owner: name });
+
+needing("openssh")("round trips", () => {
+  test.each([
+    ["ssh2", 11],
+    ["openssh", 13],
+  ])("on %s, a first change takes at most %i, and each later one two", async (transport, most) => {
+    const host = await openssh();
+    const proxy = Object.assign(new TcpProxy(host.target.connection.port), { roundTripMs: 100 });
+    onTestFinished(() => proxy.close());
+    const [hosts, target] = [patientClient(), connecting(host, { port: await proxy.listen(), transport })];
+    await Promise.all(["ttyv1", "ttyv2"].map((name) => hosts.apply(target, line(name))));
+    expect(proxy.turns).toBeLessThanOrEqual(most);
+    expect([host.traffic().connections, backups(host).length, await hups(host)]).toEqual([1, 1, 1]);
+
+    proxy.turns = 0;
+    await hosts.apply(target, line("ttyv3"));
+    expect([proxy.turns, host.traffic().connections, backups(host).length, await hups(host)]).toEqual([2, 0, 2, 1]);
+  });
+});
+
+/** Applies one line, and a second once the host has begun the survey for the first. */
+async function withLatecomer(host, late, meanwhile = () => {}) {
+  const hosts = patientClient();
+  let second: Promise<Result> | undefined;
+  host.server.onCommand = () => {
+    second ??= hosts.apply(host.target, late);
+    meanwhile();
+  };
+  await hosts.apply(host.target, line("ttyv1"));
+  return (await second).outcome;
+}
+
+test("a line that comes during the survey shares it, and the write", async () => {
+  const host = await sandbox();
+  expect((await withLatecomer(host, line("ttyv2"))).changes).toHaveLength(1);
+  expect([host.server.counts.commands, backups(host).length, await hups(host)]).toEqual([2, 1, 1]);
+});
+
+test("one that names a program which the survey did not look for has the host read again", async () => {
+  const host = await sandbox();
+  const outcome = await withLatecomer(host, line("ttyv2", { command: "/missing" }));
+  expect([outcome.error.code, host.server.counts.commands]).toEqual(["missing-program", 3]);
+});
+
+test("one is never refused on the word of a survey that is older than it", async () => {
+  const host = await sandbox({ ttys: 'ttyv1 none vt off\ndaemon "/bin/daemon" unknown off\n' });
+  const install = () => host.server.counts.commands === 2 && put(host.root, "bin/daemon", "", 0o755);
+  const outcome = await withLatecomer(host, line("daemon", { status: "on" }), install);
+  expect([outcome.error, host.server.counts.commands]).toEqual([undefined, 3]);
+});
+
+test("the hosts that come next are logged in to early, and nothing is run there until their turn", async () => {
+  const [first, second] = await Promise.all([sandbox(), sandbox()]);
+  const [hosts, untouched] = [patientClient(), await watch(second)];
+  hosts.expect([first.target, second.target]);
+  await hosts.apply(first.target, line("ttyv1"));
+  await vi.waitFor(() => expect(second.server.counts).toEqual({ connections: 1, commands: 0 }), 60_000);
+  await untouched();
+  await hosts.apply(second.target, line("ttyv1"));
+  expect(second.server.counts).toEqual({ connections: 1, commands: 2 });
+});
+
+test("looking ahead stays within ten hosts and one wave, and waits for a trend unless the wave is new", () => {
+  const named = (from, to) => Array.from({ length: to - from }, (_, index) => ({ host: `h${from + index}` }));
+  const ahead = new Lookahead();
+  ahead.expect(named(0, 13));
+  ahead.expect(named(13, 20));
+  expect(ahead.after({ host: "h0" }, true)).toEqual(named(1, 11));
+  expect(ahead.after({ host: "h0" }, true)).toEqual([]);
+  expect(ahead.after({ host: "h5", password: "x" }, true)).toEqual(
+    named(11, 13).map((hop) => ({ ...hop, password: "x" })),
+  );
+
+  expect(ahead.after({ host: "h13" }, false)).toEqual([]);
+  expect(ahead.after({ host: "h14" }, true)).toEqual([]);
+  expect(ahead.after({ host: "h15" }, false)).toEqual(named(16, 20));
+});

@@ -8,7 +8,7 @@ import { connecting, editByHand, sandbox } from "../support/hosts";
 import { needing } from "../support/needs";
 import { TestProject } from "../support/pulumi";
 
-const closingWarnings = (output) => output.match(/(?<=warning: not refreshed, so any drift there stays: ).*/g);
+const closingWarnings = (output) => output.match(/(?<=^ +warning: not refreshed, so any drift there stays: ).*/gm);
 
 needing("engine")("one bad host holds up no other", () => {
   test("with a changed key, a refused login, a duplicated line and a dead host", async () => {

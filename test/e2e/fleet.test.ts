@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { UP } from "../../tools/engine/project";
+import { DESTROY, UP } from "../../tools/engine/project";
 import { cli, inventoryOf } from "../support/cli";
 import { editByHand, openssh, sandbox, watch } from "../support/hosts";
 import { needing, reference } from "../support/needs";
@@ -166,6 +166,30 @@ needing("engine")("a fleet", () => {
     await declare("per-line").up();
     await untouched();
     await project.destroy();
+    expect(host.read()).toBe(original);
+  });
+
+  test("moves a host's last login in one run and back in `destroy`, and orders no other line", async () => {
+    const line = (name, status) => `${name} "/usr/libexec/getty Pc" vt100 ${status}\n`;
+    const host = await sandbox({
+      ttys: line("console", "on") + line("tty00", "off") + line("tty01", "off"),
+      init: false,
+    });
+    const original = host.read();
+    const ttys = { console: { status: "off" }, tty01: { comment: "spare" }, tty00: { status: "on" } };
+    const project = await new TestProject()
+      .useRootProgram()
+      .write("inventory.yaml", inventoryOf({ a: { ...host.target, ttys } }))
+      .init();
+    // One at a time, no two lines can share a write by luck.
+    expect(await project.up("--parallel=1")).not.toContain("same-terminal");
+    expect(host.read()).toMatch(/^console .* off\ntty00 .* on\n/);
+    const last = (urn) => urn.split("/").at(-1);
+    const waits = JSON.parse(await project.exported()).deployment.resources.flatMap(({ urn, dependencies = [] }) =>
+      dependencies.map((other) => [last(urn), last(other)]),
+    );
+    expect(waits).toEqual([["console", "tty00"]]);
+    await project.ok([...DESTROY, "--parallel=1"]);
     expect(host.read()).toBe(original);
   });
 

@@ -5,11 +5,11 @@ import { freePort } from "../../tools/hosts/openssh";
 import { backups, editByHand, sandbox, stateFolder, watch } from "../support/hosts";
 import { needing } from "../support/needs";
 import { TestProject } from "../support/pulumi";
+import { namesUnder, sectionsIn, squeeze } from "../support/report";
 import { tcpServer } from "../support/ssh";
 
 const ENTRIES =
   "for (const [name, fields] of Object.entries(lines)) new TtysEntry(name, { ...target, name, ...fields });";
-const squeeze = (output) => output.replace(/[ \t]+/g, " ");
 
 needing("engine")("preview", () => {
   test("shows lines and consequences, adoptions, drift and departures, from one read that writes nothing", async () => {
@@ -21,13 +21,15 @@ needing("engine")("preview", () => {
       .init();
     const untouched = await watch(host);
 
-    const first = squeeze(await project.ok(["preview"]));
+    const output = await project.ok(["preview"]);
+    const first = squeeze(output);
+    expect(sectionsIn(output).map(({ topic }) => topic)).toEqual(["REFUSED", "Changes"]);
+    expect(first).toMatch(/\+ ttyv8 .* on secure\n xdm starts on ttyv8\n \[missing-program\]/);
     expect(first).toContain(
-      "TtysEntry (console):\n console: changes:\n - console none unknown off secure\n + console none unknown off\n single-user mode will ask for the root password\n",
+      " - console none unknown off secure\n + console none unknown off\n single-user mode will ask for the root password\n",
     );
     expect(first).toContain("getty stops on ttyv1\n any session on ttyv1 is hung up\n");
-    expect(first).toContain("TtysEntry (ttyv0):\n ttyv0: adopts what is there; nothing changes on the host.\n\n");
-    expect(first).toContain("warning: ttyv8: as the host is now, this will be refused: [missing-program]");
+    expect(first).toContain("Adopted as it is, with no change: 1 line.");
     expect(host.server.counts).toEqual({ connections: 1, commands: 1 });
     expect(existsSync(stateFolder(host))).toBe(false);
     await untouched();
@@ -37,16 +39,12 @@ needing("engine")("preview", () => {
 
     editByHand(host, /(ttyv1.*)off/, "$1on");
     project.program({ target, lines: { ...lines, console: undefined } }, ENTRIES);
-    const drift = squeeze(await project.ok(["preview"]));
-    expect(drift).toMatch(
-      /ttyv1: drift, which this run will not repair. `pulumi up --refresh` would do this:\n - ttyv1 .* on secure\n/,
-    );
-    expect(drift).toContain(
-      "gives back what is no longer declared:\n - console none unknown off\n + console none unknown off secure\n",
-    );
+    const drift = await project.ok(["preview"]);
+    expect([namesUnder(drift, "Drift"), namesUnder(drift, "Changes")]).toEqual([["ttyv1"], ["console"]]);
+    expect(squeeze(drift)).toMatch(/gives back.*\n - console none unknown off\n \+ console none unknown off secure\n/);
     const repaired = squeeze(await project.ok(["preview", "--refresh", "--diff"]));
-    expect(repaired).toMatch(/ttyv1: undoes a hand edit.*\n- ttyv1 .* on secure\n\+ ttyv1 .* off secure\n/);
-    expect(repaired).not.toContain("will not repair");
+    expect(repaired).toMatch(/undoing a hand edit: .*\n- ttyv1 .* on secure\n\+ ttyv1 .* off secure\n/);
+    expect(repaired).not.toContain("Drift");
 
     const { connections } = host.server.counts;
     expect(await project.ok(["preview", "--config", "bsd-ttys:livePreview=false"])).not.toContain("drift");
@@ -57,13 +55,14 @@ needing("engine")("preview", () => {
     const ports = { dead: await freePort(), silent: (await tcpServer(() => {})).port };
     const body = `
       for (const [host, port] of Object.entries(ports))
-        for (const name of ["a", "b"]) new TtysEntry(host + name, { connection: { host: "127.0.0.1", port }, name, status: "off" });
+        for (const name of ["a", "b"]) new TtysEntry(host + name, { connection: { host: "127.0.0.1", port, perDialTimeout: 1 }, name, status: "off" });
       const vm = new TtysFile("vm", { connection: { host: "127.0.0.1", port: ports.dead }, path: "/x", entries: {} });
       new TtysEntry("later", { connection: { host: vm.file }, name: "a", status: "off" });`;
     const output = await (await new TestProject().program({ ports }, body).init()).ok(["preview", "--diff"]);
-    expect(output.match(/warning: \w+: .*ECONNREFUSED.*1 try/g)).toHaveLength(1);
-    expect(output.match(/warning: silent.: .*no answer within 5 s; 1 try/g)).toHaveLength(1);
-    expect(output).toContain("later: the host or a field is not known yet");
+    expect(output.match(/ECONNREFUSED/g)).toHaveLength(1);
+    expect(output.match(/no answer within 1 s/g)).toHaveLength(1);
+    expect(output).toContain("Cannot show 1 resource, whose host or fields are not known yet: later");
+    expect(/^Not checked.*: (.*)$/m.exec(output)[1].split(", ")).toHaveLength(3);
   });
 
   test("of a TtysFile names only what changes, and a line can move out of it without a write", async () => {
@@ -87,7 +86,7 @@ needing("engine")("preview", () => {
     const output = squeeze(await project.ok(["preview", "--diff"]));
     expect(output.match(/^ ?[-+~] \w+(?= ?:)/gm)).toEqual([" ~ entries", " ~ ttyv0", " ~ secure"]);
     expect(output).toMatch(
-      /^file: changes:\n- ttyv0 .* on secure\n\+ ttyv0 .* on\n root can no longer log in on ttyv0\nResources/m,
+      /^Changes on 1 host: .*\n- ttyv0 .* on secure\n\+ ttyv0 .* on\n root can no longer log in on ttyv0\nResources/m,
     );
 
     const untouched = await watch(host);
@@ -106,7 +105,7 @@ needing("engine")("preview", () => {
     const values = { target: host.target, options: { import: "ttyv0" } };
     const project = await new TestProject().program({ ...values, status: "off" }, body).init();
     const refused = await project.fails(["up", "--yes"]);
-    expect(refused).toMatch(/warning: entry: .*cannot import.*error: .*ttyv0: cannot import, as its status/s);
+    expect(refused).toMatch(/REFUSED on .*cannot import.*error: .*ttyv0: cannot import, as its status/s);
     await project.program({ ...values, status: "on" }, body).up();
     expect(await project.program({ ...values, status: "on", options: {} }, body).up()).toContain("3 unchanged");
     await untouched();

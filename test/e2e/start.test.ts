@@ -25,7 +25,9 @@ needing("engine")("npm start", () => {
     expect(output.match(/^[-+ ].*\ninit: HUP$/gm)).toHaveLength(3);
     expect(output).toContain("init: started ttyu1: /usr/libexec/getty 3wire.115200");
     const [, preview] = /```text\n(.*?)```/s.exec(readFileSync(join(CHECKOUT, "README.md"), "utf8"));
-    for (const note of preview.split(/^(?=ttys\/)/m)) expect(output).toContain(note);
+    const rows = output.split("\n").map((row) => row.replace(/^ {4}/, ""));
+    expect(rows.join("\n")).toContain(preview);
+    expect(rows.findIndex((row) => row.startsWith("+ console"))).toBeLessThan(24);
   });
 
   test("says plainly that a file is missing", async () => {

@@ -20,7 +20,7 @@ test("refusals and hang-ups come first, and what hosts share is said once", () =
   expect(asText(fold(remarks)).join("\n")).toBe(`REFUSED on 1 host: web1
 + ttyv8
 
-Changes that hang up a line on 1 host: gw10
+Changes that hang up a session on 1 host: gw10
 + ttyu0
 
 Changes on 3 hosts: gw1, gw2, gw10

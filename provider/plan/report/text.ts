@@ -3,7 +3,7 @@ import type { Section, Topic } from "./fold";
 
 const TITLES: Readonly<Record<Topic, string>> = {
   refused: "REFUSED on",
-  "hang-up": "Changes that hang up a line on",
+  "hang-up": "Changes that hang up a session on",
   unchecked: "Could not check",
   unknown: "Cannot show",
   warning: "Warning for",

@@ -36,7 +36,7 @@ async function ask(builtIn: string, args: Values): Promise<Values> {
 /**
  * A resource of this run after its step, in wire form. In a preview, `state` is the old outputs of one that is left
  * alone, the final inputs of one that is created or updated, and empty for a new one that `--target` leaves out.
- * `id` is empty for one that is created or replaced.
+ * `id` is empty for one that is created or replaced. After a refresh it answers for removed resources too.
  */
 export async function registered(urn: string): Promise<{ id: string; state: Values }> {
   const { id, state } = await ask("getResource", { urn });

@@ -33,6 +33,15 @@ export function stackUrn(): pulumi.Output<string> | undefined {
   return getStackResource()?.urn;
 }
 
+/** Every resource that the program has made so far, of any type and by any copy of this package. */
+export function resourcesInProgram(): pulumi.Resource[] {
+  const under = (parent: pulumi.Resource | undefined): pulumi.Resource[] =>
+    [...((parent as { __childResources?: Set<pulumi.Resource> } | undefined)?.__childResources ?? [])].flatMap(
+      (child) => [child, ...under(child)],
+    );
+  return under(getStackResource());
+}
+
 /** False under mocks, and where the package is only used as a library. */
 export function hasEngine(): boolean {
   const { monitorAddr } = getStore().settings.options;

@@ -1,6 +1,9 @@
+import * as pulumi from "@pulumi/pulumi";
 import type { Request } from "../../plan/situation";
 import type { Spec } from "../inputs";
-import { registered, type StoredOptions, storedOptions } from "../internals/engine";
+import { type StoredOptions, storedOptions } from "../internals/engine";
+import { resourcesInProgram } from "../internals/run";
+import { known } from "../program/known";
 import { FORGET_VARIABLE, isForgotten, releaseOf } from "../request";
 import type { Step, Stored } from "./steps";
 
@@ -32,24 +35,22 @@ export async function departuresOf(
   stored: readonly Stored[],
   strays: readonly Stray[],
 ): Promise<Departure[]> {
-  const staying = new Set(steps.map((step) => step.id));
-  const successors = new Map(steps.filter((step) => !step.id).map((step) => [step.member.urn, step]));
-  const leaving: (Stored & { id: string })[] = [];
-  for (const { id, ...each } of stored) {
-    // Another copy of this package may have made the resource.
-    if (id && !staying.has(id) && (await idNow(each.urn)) !== id) leaving.push({ ...each, id });
-  }
-  if (leaving.length + strays.length === 0) return [];
+  const ours = new Set(steps.map((step) => step.id));
+  const missing = stored.filter((each): each is Stored & { id: string } => each.id !== undefined && !ours.has(each.id));
+  if (missing.length + strays.length === 0) return [];
 
-  const options = new Map((await storedOptions())?.map((each) => [each.id, each]));
+  const [all = [], staying] = await Promise.all([storedOptions(), stayingInProgram()]);
+  const leaving = missing.filter(({ id }) => !staying.has(id));
+  const options = new Map(all.map((each) => [each.id, each]));
+  const successors = new Map(steps.filter((step) => !step.id).map((step) => [step.member.urn, step]));
   const mayBeTakenOver = steps.some((step) => !step.work);
-  const depart = async (id: string, spec: Spec, from?: Stored): Promise<Departure> => {
+  const depart = (id: string, spec: Spec, from?: Stored): Departure => {
     const [own, successor] = [options.get(id), from && successors.get(from.urn)];
     return {
       spec,
       request: { ...releaseOf(spec, id), saved: from?.saved.ledger },
       successor,
-      keptBy: isForgotten(spec) ? FORGET_VARIABLE : own && (await optionThatKeeps(own)),
+      keptBy: isForgotten(spec) ? FORGET_VARIABLE : own && optionThatKeeps(own, all, staying),
       doubts: [
         ...(successor ? [] : ["`--target` or `--exclude` passes over it"]),
         ...(own ? [] : ["it has `retainOnDelete` or `deletedWith`"]),
@@ -57,28 +58,25 @@ export async function departuresOf(
       ],
     };
   };
-  return Promise.all([
+  return [
     ...leaving.filter(({ id }) => !options.get(id)?.pendingReplacement).map((each) => depart(each.id, each.spec, each)),
     ...strays.filter(({ id }) => options.get(id)?.delete).map(({ id, spec }) => depart(id, spec)),
-  ]);
+  ];
 }
 
-async function optionThatKeeps({ protect, retainOnDelete, deletedWith }: StoredOptions): Promise<string | undefined> {
+function optionThatKeeps(
+  { protect, retainOnDelete, deletedWith }: StoredOptions,
+  all: readonly StoredOptions[],
+  staying: ReadonlySet<string | undefined>,
+): string | undefined {
   if (protect) return "`protect`";
   if (retainOnDelete) return "`retainOnDelete`";
-  return deletedWith && (await isDeleted(deletedWith)) ? "`deletedWith`" : undefined;
+  const other = deletedWith && all.find(({ urn }) => urn === deletedWith);
+  return other && !staying.has(other.id ?? other.urn) ? "`deletedWith`" : undefined;
 }
 
-/** Undefined if the program has no such resource, and empty if it is new, replaced or a component. */
-function idNow(urn: string): Promise<string | undefined> {
-  return registered(urn).then(
-    ({ id }) => id,
-    () => undefined,
-  );
-}
-
-async function isDeleted(urn: string): Promise<boolean> {
-  const found = await registered(urn).catch(() => undefined);
-  // A component has no id either, but in a preview it has no state yet, and a replacement has its inputs.
-  return !found || (found.id === "" && Object.keys(found.state).length > 0);
+/** The ids of the program's resources that are neither new nor replaced. A component has only its URN. */
+async function stayingInProgram(): Promise<Set<string | undefined>> {
+  const keys = resourcesInProgram().map((each) => known(pulumi.CustomResource.isInstance(each) ? each.id : each.urn));
+  return new Set((await Promise.all(keys)).map((key) => key?.value));
 }

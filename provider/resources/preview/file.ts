@@ -54,13 +54,17 @@ export function reviewFile({ situation, works, departures }: FileRun): FileRevie
   const deleted = departures.filter((departure) => !departure.keptBy);
   const goesFirst = ({ successor }: Departure): boolean => successor?.member.deleteBeforeReplace === true;
   giveBack(deleted.filter(goesFirst));
+  const remade = new Set(deleted.filter(goesFirst).map(({ successor }) => successor?.member.urn));
 
   const visiting = works.filter((work) => work.visit !== "none");
   let adopted = 0;
   for (const [index, { outcome, before }] of passes.next(visiting.map((work) => work.request)).entries()) {
-    const { spec, visit } = visiting[index] as Work;
+    const { spec, visit, request } = visiting[index] as Work;
     const place = placeOf(spec);
-    remarks.push(...remarksOnOutcome(place, outcome, before, QUALIFIERS[visit]));
+    const qualifier = remade.has(request.owner)
+      ? "made after the give-back of `deleteBeforeReplace`"
+      : QUALIFIERS[visit];
+    remarks.push(...remarksOnOutcome(place, outcome, before, qualifier));
     if (IGNORE_CHANGES_FAULT && visit !== "declared" && outcome.changes.length > 0)
       remarks.push({ place, topic: "warning", lines: sentences(IGNORE_CHANGES_FAULT) });
     adopted += adoptionsIn(outcome);

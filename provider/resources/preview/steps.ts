@@ -36,6 +36,7 @@ export interface Step {
 
 export interface Work {
   readonly spec: Spec;
+  /** For a resource with no id yet, the owner is its URN. */
   readonly request: Request;
   /**
    * Why the provider will go to the host: the declaration is new or has changed; a refresh has found drift; it will if
@@ -93,7 +94,7 @@ function workOf({ kind, urn }: Member, id: string, wire: Properties, before: Sto
 }
 
 /** A transform or `additionalSecretOutputs` can make a secret that the constructor never saw. */
-function specIn(kind: Kind, inputs: Properties, { connection: _, __provider, ...wire }: Properties): Spec {
+function specIn(kind: Kind, inputs: Properties, { connection: _, ...wire }: Properties): Spec {
   const spec = specOf(kind, inputs);
   return { ...spec, secret: spec.secret || holdsSecret(wire) };
 }

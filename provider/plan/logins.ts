@@ -73,11 +73,16 @@ export function judgeLogins(lines: readonly Change[], situation: Situation): Log
     const others = rows.filter((row) => seatOf(row.name) === seatOf(name));
     return consoles.includes(seatOf(name)) && was.trust >= Trust.Expected && best(others, "after") < Trust.Expected;
   };
+  const expected = rows.filter((row) => row.after.trust === Trust.Expected);
+  // A line whose getty is older than an earlier edit is restarted to be tried only if there is no other.
+  const inThisWrite = expected.filter(
+    ({ line }) => effectOf(line, situation) !== "deferred" || endsItsLogin(line, situation),
+  );
   const doubted = rows.filter((row) => isActive(row.name, row.line.after?.fields, situation.facts));
   return {
     verdict,
     given: given.map((row) => row.name),
-    successors: rows.filter((row) => row.after.trust === Trust.Expected).map((row) => row.name),
+    successors: (inThisWrite.length > 0 ? inThisWrite : expected).map((row) => row.name),
     passedOver: new Map(doubted.flatMap(({ name, after: { doubt } }) => (doubt ? [[name, doubt]] : []))),
     onConsole: given.filter(leavesConsole).map((row) => row.name),
   };

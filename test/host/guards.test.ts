@@ -61,6 +61,25 @@ const GUARDS = [
     quiet: { entries: { ttyv3: getty("9600-baud") } },
   },
   {
+    code: "getty-arguments",
+    says: "on ttyv3, ",
+    fires: { entries: { ttyv3: { command: "/usr/libexec/getty" } } },
+    quiet: { entries: { ttyv3: getty("std.9600") } },
+  },
+  {
+    code: "broken-class",
+    says: "Remove one `tc=`",
+    ...files({ "etc/gettytab": "default:\nPc:\nfine:tc=Pc:\nloop:tc=loop:\n" }),
+    fires: { entries: { ttyv3: getty("loop") } },
+    quiet: { entries: { ttyv3: getty("fine") } },
+  },
+  {
+    code: "no-match",
+    says: "ttyx*",
+    fires: { entries: { ...ANY, "ttyx*": OFF } },
+    quiet: { entries: { ...ANY, "ttyx*": { ...OFF, optional: true } } },
+  },
+  {
     code: "missing-device",
     says: "Did you mean `ttyu1`? For a device that comes and goes, use status `onifexists`",
     fires: { entries: { ttyU1: { ...GETTY, ...ON } } },
@@ -294,11 +313,8 @@ needing("reference")("no guard fires on ordinary changes to", () => {
 
 test("every guard has a row above, or a test of its own, and a row in the manual", () => {
   const codes = [...GUARD_CODES, ...OBSTACLES];
-  expect(codes.filter((code) => !GUARDS.some((guard) => guard.code === code))).toEqual([
-    "not-verified",
-    "low-space",
-    "disk-full",
-  ]);
+  const elsewhere = ["class-database", "not-verified", "low-space", "no-effect", "disk-full"];
+  expect(codes.filter((code) => !GUARDS.some((guard) => guard.code === code))).toEqual(elsewhere);
   const manual = readFileSync(join(CHECKOUT, "docs/guards.md"), "utf8");
   expect(codes.filter((code) => !manual.includes(`| \`${code}\` |`))).toEqual([]);
 });

@@ -1,10 +1,11 @@
 import { existsSync } from "node:fs";
+import { onlyEdits } from "../inventory/edits";
 import { encodeInventory } from "../inventory/encoding";
 import { checkInventory, type Fleet, readInventory, selectHosts } from "../inventory/load";
 import { replaceLocalFile } from "../inventory/local-file";
-import { observe } from "../inventory/observe";
+import { observe, type Sighting } from "../inventory/observe";
 import { patchInventory } from "../inventory/patch";
-import { reconcile, type Sighting } from "../inventory/reconcile";
+import { countLines, reconcile } from "../inventory/reconcile";
 import { renderTypeScript } from "../inventory/render-typescript";
 import { renderYaml } from "../inventory/render-yaml";
 import { changedHosts } from "../inventory/resolve";
@@ -34,6 +35,7 @@ const OPTIONS = {
   format: { type: "string", default: "yaml" },
   write: flag,
   declared: flag,
+  edits: flag,
   ptys: flag,
 } as const;
 
@@ -46,6 +48,7 @@ export async function run(args: string[]): Promise<number> {
   if (file === undefined && named.length === 0) throw usage("import", "import takes hosts, or --inventory FILE.");
   if (values.write && (file === undefined || format !== "yaml"))
     throw usage("import", "--write needs --inventory FILE, and writes YAML.");
+  if (values.edits && file === undefined) throw usage("import", "--edits needs --inventory FILE.");
 
   const creates = values.write && named.length > 0 && !existsSync(file ?? "");
   const existing = file === undefined || creates ? undefined : readInventory(file);
@@ -53,15 +56,27 @@ export async function run(args: string[]): Promise<number> {
   const { fleet, keys } = withNewHosts(inventory, named, values);
   const chosen = selectHosts(fleet, values.group).filter(({ name }) => named.length === 0 || keys.has(name));
 
+  const readings = await readHosts(chosen, values.parallel, (situation, request) =>
+    values.edits ? onlyEdits(observe(situation), situation, request) : observe(situation),
+  );
   const sightings: Sighting[] = [];
-  for (const { name, ...reading } of await readHosts(chosen, values.parallel, observe)) {
+  for (const { name, ...reading } of readings) {
     for (const note of "value" in reading ? reading.value.notes : [reading.failure]) complain(`${name}: ${note}`);
     if ("value" in reading)
       sightings.push({ name, settings: fleet.inventory.hosts[name] ?? {}, observed: reading.value });
   }
   if (sightings.length === 0 && chosen.length > 0) return EXIT.failed;
 
-  const wanted = reconcile(inventory, sightings, { ptys: values.ptys, declaredOnly: values.declared });
+  const wanted = reconcile(inventory, sightings, {
+    ptys: values.ptys,
+    declaredOnly: values.declared,
+    editsOnly: values.edits,
+  });
+  if (wanted.resources !== inventory.resources && format === "yaml") {
+    complain(
+      `set \`resources: per-host\`, since ${countLines(wanted)} lines would make every \`pulumi up\` slow as a resource each. For that, set \`per-line\`.`,
+    );
+  }
   const yaml = (): string => (existing ? patchInventory(existing, wanted, file ?? "") : renderYaml(wanted));
   if (values.write && file !== undefined) {
     const changed = changedHosts(inventory, wanted);

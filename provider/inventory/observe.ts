@@ -1,14 +1,33 @@
 import { diagnose } from "../format/diagnostics";
-import type { Dialect } from "../format/dialects";
+import { type Dialect, dialectOf } from "../format/dialects";
 import { FIELD_NAMES, type Fields, type LineFields, mapText, pickFields } from "../format/fields";
 import { fieldsAsRead, type Line } from "../format/line";
 import { printable, toRaw, toText } from "../format/text";
 import { nameProblem, textProblem } from "../format/values";
 import type { Situation } from "../plan/situation";
+import type { InventoryHost } from "./schema";
+
+export interface Scope {
+  /** Take in the inactive pty lines too. */
+  readonly ptys: boolean;
+  /** Only bring up to date what is already declared. */
+  readonly declaredOnly: boolean;
+  /** What was observed is only the edits made on each host. */
+  readonly editsOnly?: boolean;
+}
+
+/** A host that was read, with the settings that it was read by if it is not yet in the inventory. */
+export interface Sighting {
+  readonly name: string;
+  readonly settings: InventoryHost;
+  readonly observed: Observed;
+}
 
 /** A host's lines in a form that can be declared. */
 export interface Observed {
   readonly dialect: Dialect;
+  /** The major release, where the file is that of the running system. */
+  readonly release: string | undefined;
   /** Without the fields that no declaration could repeat byte for byte. */
   readonly lines: ReadonlyMap<string, Fields>;
   /** Names that are in the file but cannot be declared. */
@@ -17,8 +36,16 @@ export interface Observed {
   readonly notes: readonly string[];
 }
 
-export function observe({ lines, dialect }: Pick<Situation, "lines" | "dialect">): Observed {
-  const observed = { dialect, lines: new Map<string, Fields>(), skipped: new Set<string>(), notes: [] as string[] };
+export function observe({ lines, dialect, facts, running }: Situation): Observed {
+  const isOwnFile = running && dialectOf(facts.system, facts.release) === dialect;
+  const release = isOwnFile ? /^\d+/.exec(facts.release)?.[0] : undefined;
+  const observed = {
+    dialect,
+    release,
+    lines: new Map<string, Fields>(),
+    skipped: new Set<string>(),
+    notes: [] as string[],
+  };
   const faults = new Map(
     diagnose(lines)
       .filter(({ severity, code }) => severity === "error" || code === "duplicate-name")

@@ -1,18 +1,19 @@
 import { isDeepStrictEqual } from "node:util";
+import { isPattern, matcherOf } from "../format/patterns";
 import { printable } from "../format/text";
 import type { Fleet, FleetFile } from "./load";
 import { flowPair, type Path } from "./render-yaml";
-import { layersOf, type ResolvedHost } from "./resolve";
+import { layersOf, type PlacedLayer, type ResolvedHost } from "./resolve";
 import { isRecord } from "./yaml-source";
 
 const MOST_PLACES_SHOWN = 10;
 
-/** One value of a layer, such as `ttys.console.secure`. */
+/** One value of a layer, such as `secure: false` in `ttys.console`. */
 interface Setting {
-  /** From the top of the inventory. */
-  readonly path: Path;
-  /** Within its layer. Two settings with the same key compete. */
-  readonly key: Path;
+  readonly layer: Path;
+  /** The map that holds it, within its layer. Settings of different layers compete where this is the same. */
+  readonly map: Path;
+  readonly field: string;
   readonly value: unknown;
 }
 
@@ -22,10 +23,11 @@ interface Fate {
   readonly hosts: Set<string>;
   holdsSomewhere: boolean;
   /** The settings that beat it with another value, each with the hosts on which it does. */
-  readonly rivals: Map<string, { readonly setting: Setting; readonly hosts: Set<string> }>;
+  readonly rivals: Map<Setting, Set<string>>;
 }
 
 const id = (path: Path): string => JSON.stringify(path);
+const pathOf = ({ layer, map, field }: Setting): Path => [...layer, ...map, field];
 
 /**
  * A warning for each value that is overridden on every host that it reaches, with the places that override it.
@@ -37,78 +39,107 @@ export function overriddenValues(fleet: Fleet | FleetFile, hosts: readonly Resol
     (fate) => !fate.holdsSomewhere && fate.rivals.size > 0 && [...fate.hosts].some((name) => chosen.has(name)),
   );
   // The fields of one line that are all beaten by the same `absent`, say, are one warning.
-  const alike = new Map<string, Fate[]>();
-  for (const fate of idle) {
-    const key = id([id(fate.setting.path.slice(0, -1)), ...fate.rivals.keys()]);
-    alike.set(key, [...(alike.get(key) ?? []), fate]);
-  }
-  const locate = (path: Path): string => ("source" in fleet ? `${fleet.source.locate({ path, inKey: true })}: ` : "");
+  const alike = groupBy(idle, ({ setting, rivals }) =>
+    id([...setting.layer, ...setting.map, ...[...rivals.keys()].flatMap(pathOf)]),
+  );
+  const locate = (setting: Setting): string =>
+    "source" in fleet ? `${fleet.source.locate({ path: pathOf(setting), inKey: true })}: ` : "";
   return [...alike.values()].map((fates) => describe(fates, locate));
 }
 
-function fatesIn({ inventory }: Fleet): Fate[] {
-  const fates = new Map<string, Fate>();
-  for (const [name, host] of Object.entries(inventory.hosts)) {
-    const settings = layersOf(inventory, name, host).flatMap(({ path, layer }) => settingsIn(layer, path, []));
-    const siblings = new Map<string, Setting[]>();
-    for (const setting of settings) {
-      const parent = id(setting.key.slice(0, -1));
-      siblings.set(parent, [...(siblings.get(parent) ?? []), setting]);
-    }
-    for (const setting of settings) {
-      const fate = fates.get(id(setting.path)) ?? newFate(setting);
-      fates.set(id(setting.path), fate);
-      fate.hosts.add(name);
-      const others = siblings.get(id(setting.key.slice(0, -1))) ?? [];
-      const stronger = others.slice(others.indexOf(setting) + 1).filter((other) => displaces(other, setting));
-      if (stronger.length === 0) fate.holdsSomewhere = true;
-      if (stronger.length === 0 || agrees(stronger.at(-1), setting)) continue;
-      for (const rival of stronger.filter((other) => !agrees(other, setting))) {
-        const known = fate.rivals.get(id(rival.path)) ?? { setting: rival, hosts: new Set() };
-        known.hosts.add(name);
-        fate.rivals.set(id(rival.path), known);
+function fatesIn({ inventory, hosts }: Fleet): Fate[] {
+  const layers = new Map<string, Setting[]>();
+  const settingsOf = ({ path, layer }: PlacedLayer): Setting[] => {
+    const settings = layers.get(id(path)) ?? settingsIn(layer, path, []);
+    layers.set(id(path), settings);
+    return settings;
+  };
+  const fates = new Map<Setting, Fate>();
+  for (const host of hosts) {
+    const settings = layersOf(inventory, host.name, inventory.hosts[host.name] ?? {}).flatMap(settingsOf);
+    const maps = groupBy(settings, ({ map }) => map.join("\n"));
+    for (const competing of maps.values()) {
+      for (const [index, setting] of competing.entries()) {
+        const fate = fates.get(setting) ?? { setting, hosts: new Set(), holdsSomewhere: false, rivals: new Map() };
+        fates.set(setting, fate);
+        fate.hosts.add(host.name);
+        if (fate.holdsSomewhere) continue;
+        const later = competing.slice(index + 1).filter((other) => displaces(other, setting));
+        const contests = later.length > 0 ? [later] : namesAbove(setting, host, maps);
+        fate.holdsSomewhere = contests.length === 0 || contests.some((stronger) => stronger.length === 0);
+        const lost = contests.filter((stronger) => !agrees(stronger.at(-1), setting));
+        for (const rival of lost.flat().filter((other) => !agrees(other, setting)))
+          fate.rivals.set(rival, (fate.rivals.get(rival) ?? new Set()).add(host.name));
       }
     }
   }
   return [...fates.values()];
 }
 
-const newFate = (setting: Setting): Fate => ({ setting, hosts: new Set(), holdsSomewhere: false, rivals: new Map() });
-
-function settingsIn(value: unknown, layer: Path, key: Path): Setting[] {
-  if (!isRecord(value)) return [{ path: [...layer, ...key], key, value }];
-  return Object.entries(value).flatMap(([name, item]) => settingsIn(item, layer, [...key, name]));
+/**
+ * For each named line that a pattern matches, the settings that beat the pattern there. Only the host knows what
+ * else it matches, so this is asked only where the inventory spells out the whole file, as an import does.
+ */
+function namesAbove(setting: Setting, { entries }: ResolvedHost, maps: ReadonlyMap<string, Setting[]>): Setting[][] {
+  const [section, key = ""] = setting.map;
+  if (section !== "ttys" || !isPattern(key) || setting.field === "optional") return [];
+  if (entries.get("console")?.command === undefined) return [];
+  const matches = matcherOf(key);
+  return [...entries]
+    .filter(([line]) => !isPattern(line) && matches(line))
+    .map(([line]) => (maps.get(`ttys\n${line}`) ?? []).filter((other) => displaces(other, setting)));
 }
 
-const fieldOf = ({ key }: Setting): string => key.at(-1) ?? "";
-const removes = (setting: Setting): boolean => fieldOf(setting) === "absent" && setting.value === true;
+function settingsIn(values: object, layer: Path, map: Path): Setting[] {
+  return Object.entries(values).flatMap(([field, value]) =>
+    isRecord(value) ? settingsIn(value, layer, [...map, field]) : [{ layer, map, field, value }],
+  );
+}
+
+const removes = ({ field, value }: Setting): boolean => field === "absent" && value === true;
 
 /** `absent` and the other fields of a line replace each other. */
 function displaces(later: Setting, earlier: Setting): boolean {
-  return fieldOf(later) === fieldOf(earlier) || removes(later) || removes(earlier);
+  if (later.field === earlier.field) return true;
+  return (removes(later) || removes(earlier)) && later.field !== "optional" && earlier.field !== "optional";
 }
 
-function agrees(other: Setting | undefined, setting: Setting): boolean {
-  return other !== undefined && fieldOf(other) === fieldOf(setting) && isDeepStrictEqual(other.value, setting.value);
+function agrees(other: Setting | undefined, { field, value }: Setting): boolean {
+  return other?.field === field && isDeepStrictEqual(other.value, value);
 }
 
-function describe(fates: readonly Fate[], locate: (path: Path) => string): string {
+function groupBy<T>(items: Iterable<T>, keyOf: (item: T) => string): Map<string, T[]> {
+  const groups = new Map<string, T[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
+  }
+  return groups;
+}
+
+function describe(fates: readonly Fate[], locate: (setting: Setting) => string): string {
   const [{ setting, hosts, rivals }] = fates as [Fate];
-  const spell = (first: Setting, all: readonly Setting[]): string =>
-    `${first.path.slice(0, -1).join(".")} { ${all.map((each) => flowPair(fieldOf(each), each.value)).join(", ")} }`;
-  const value = spell(
-    setting,
-    fates.map((fate) => fate.setting),
-  );
-  const reach = hosts.size === 1 ? "the one host" : `all ${hosts.size} hosts`;
-  const places = [...rivals.values()]
-    .sort((a, b) => b.hosts.size - a.hosts.size)
-    .map(({ setting: rival, hosts: { size } }) => {
-      return `  ${locate(rival.path)}${spell(rival, [rival])}${size > 1 ? `, for ${size} hosts` : ""}`;
+  const spell = (first: Setting, all: readonly Setting[]): string => {
+    const pairs = all.map(({ field, value }) => flowPair(field, value));
+    return `${locate(first)}${[...first.layer, ...first.map].join(".")} { ${pairs.join(", ")} }`;
+  };
+  const places = [...groupBy(rivals.keys(), ({ layer }) => id(layer)).values()]
+    .map((inLayer) => ({ inLayer, reach: new Set(inLayer.flatMap((rival) => [...(rivals.get(rival) ?? [])])).size }))
+    .sort((a, b) => b.reach - a.reach)
+    .map(({ inLayer, reach }) => {
+      const [first = [], ...others] = groupBy(inLayer, ({ map }) => id(map)).values();
+      const lines = others.length > 0 ? ` and the like on ${others.length} more of its lines` : "";
+      return `  ${spell(first[0] as Setting, first)}${lines}${reach > 1 ? `, for ${reach} hosts` : ""}`;
     });
+
+  const reach = `${hosts.size === 1 ? "the one host" : `all ${hosts.size} hosts`} that it reaches`;
+  const problem = [...rivals.keys()].some(({ map }) => id(map) !== id(setting.map))
+    ? `does nothing to the lines that are declared by name: a name beats a pattern, on ${reach}`
+    : `does nothing: it is overridden on ${reach}`;
   const more = places.length - MOST_PLACES_SHOWN;
+  const settings = fates.map((fate) => fate.setting);
   return [
-    `${locate(setting.path)}${value} does nothing: it is overridden on ${reach} that it reaches. To apply it, remove:`,
+    `${spell(setting, settings)} ${problem}. To apply it, remove:`,
     ...places.slice(0, MOST_PLACES_SHOWN),
     ...(more > 0 ? [`  … and ${more} more.`] : []),
   ]

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
-import { isMap, isScalar, type Pair, type ParsedNode, type Scalar, type YAMLMap } from "yaml";
+import { isMap, isScalar, isSeq, type Pair, type ParsedNode, type Scalar, type YAMLMap, type YAMLSeq } from "yaml";
 import { TtysError } from "../format/errors";
 import { type FleetFile, parseInventory } from "./load";
-import { blockPair, fitsOneLine, flowPair, flowValue, type Path } from "./render-yaml";
+import { blockPair, fitsOneLine, flowPair, flowValue, type Path, rankOf } from "./render-yaml";
 import { changedHosts } from "./resolve";
 import type { Inventory } from "./schema";
 import { isRecord } from "./yaml-source";
@@ -79,15 +79,51 @@ class Patcher {
     const added = Object.entries(wanted).filter(
       ([key, value]) => !written.has(key) && !isDeepStrictEqual(old[key], value),
     );
-    const last = pairs.at(-1);
-    if (!last || added.length === 0) return;
-    if (map.flow) this.insert(endOf(last), added.map(([key, value]) => `, ${flowPair(key, value)}`).join(""));
-    else
-      this.insertBelow(
-        endOf(last),
-        this.columnOf(last),
-        added.flatMap(([key, value]) => blockPair([...path, key], value)),
-      );
+    // Only at the top and in a host are the keys ours. Elsewhere they are names, and a new one goes last.
+    const isOrdered = path.length === 0 || (path.length === 2 && path[0] !== "defaults");
+    const rank = (key: string): number => (isOrdered ? rankOf(key) : 0);
+    for (const [key, value] of added.sort(([a], [b]) => rank(a) - rank(b))) {
+      const next = pairs.findIndex((pair) => rank(pair.key.source) > rank(key));
+      this.addPair(map, [...path, key], value, pairs, next < 0 ? pairs.length : next);
+    }
+  }
+
+  private addPair(map: YAMLMap.Parsed, path: Path, value: unknown, pairs: readonly KeyedPair[], index: number): void {
+    const [previous, first] = [pairs[index - 1], pairs[0]];
+    if (!first) return;
+    const column = this.columnOf(first);
+    if (map.flow) {
+      const text = flowPair(path.at(-1) ?? "", value);
+      if (previous) this.insert(endOf(previous), `, ${text}`);
+      else this.insert(first.key.range[0], `${text}, `);
+    } else if (previous) {
+      this.insertBelow(endOf(previous), column, blockPair(path, value));
+    } else {
+      const lines = blockPair(path, value).map((line) => line + this.lineEnd + " ".repeat(column));
+      this.insert(first.key.range[0], lines.join(""));
+    }
+  }
+
+  /** Adds items at either end of a list, and leaves those in between with their comments. */
+  private extendList(list: YAMLSeq.Parsed, old: readonly unknown[], wanted: readonly unknown[]): boolean {
+    const [first, last] = [list.items[0], list.items.at(-1)];
+    const start = wanted.indexOf(old[0]);
+    if (!first || !last || start < 0 || !isDeepStrictEqual(wanted.slice(start, start + old.length), old)) return false;
+    const [before, after] = [wanted.slice(0, start).map(flowValue), wanted.slice(start + old.length).map(flowValue)];
+    if (list.flow) {
+      this.insert(list.range[0] + 1, before.map((item) => `${item}, `).join(""));
+      this.insert(last.range[1], after.map((item) => `, ${item}`).join(""));
+      return true;
+    }
+    const [dash] = list.range;
+    const column = dash - (this.text.lastIndexOf("\n", dash) + 1);
+    this.insert(dash, before.map((item) => `- ${item}${this.lineEnd}${" ".repeat(column)}`).join(""));
+    this.insertBelow(
+      last.range[1],
+      column,
+      after.map((item) => `- ${item}`),
+    );
+    return true;
   }
 
   private patchPair(pair: KeyedPair, parent: YAMLMap.Parsed, path: Path, old: unknown, wanted: unknown): void {
@@ -97,6 +133,7 @@ class Patcher {
       this.patchMap(value, path, old, wanted);
       return;
     }
+    if (isSeq(value) && Array.isArray(old) && Array.isArray(wanted) && this.extendList(value, old, wanted)) return;
     const inline = parent.flow || fitsOneLine(path, wanted);
     const wasInline = value !== null && value.range[0] < value.range[1] && !(isMap(value) && !value.flow);
     const end = Math.max(this.trimmed(endOf(pair)), this.text.indexOf(":", key.range[1]) + 1);
@@ -157,6 +194,7 @@ function keepsAKey(map: YAMLMap.Parsed, old: Values, wanted: Values): boolean {
 
 /** Where a pair's own text ends, before any comment after it. */
 function endOf({ key, value }: Pair<ParsedNode, ParsedNode | null>): number {
+  if (isSeq(value) && !value.flow) return value.items.at(-1)?.range[1] ?? value.range[1];
   const last = isMap(value) && !value.flow ? value.items.at(-1) : undefined;
   if (last) return endOf(last);
   return value && value.range[0] < value.range[1] ? value.range[1] : key.range[1];

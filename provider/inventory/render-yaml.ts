@@ -29,7 +29,7 @@ export function fitsOneLine(path: Path, value: unknown): boolean {
     !isRecord(value) ||
     Object.keys(value).length === 0 ||
     path[0] === "rollout" ||
-    (path.length > depth && path.slice(depth).join() !== "ttys")
+    (path.length > depth && !["ttys", "gettytab"].includes(path.slice(depth).join()))
   );
 }
 
@@ -41,8 +41,14 @@ export function blockPair(path: Path, value: unknown): string[] {
   return [`${scalar(key)}:`, ...children.map((line) => `  ${line}`)];
 }
 
-export function renderYaml({ hosts, ...rest }: { hosts: unknown }): string {
-  return `${Object.entries({ ...rest, hosts })
+/** The keys that an import may add, in the order in which they read best: settings, then what holds lines. */
+const LATE_KEYS = ["resources", "groups", "hosts", "gettytab", "ttys"];
+
+export const rankOf = (key: string): number => (key === "version" ? -2 : LATE_KEYS.indexOf(key));
+
+export function renderYaml(inventory: object): string {
+  return `${Object.entries(inventory)
+    .sort(([a], [b]) => rankOf(a) - rankOf(b))
     .flatMap(([key, value]) => blockPair([key], value))
     .join("\n")}\n`;
 }

@@ -1,11 +1,14 @@
 import {
+  Composer,
+  type CST,
   isAlias,
   isMap,
   isScalar,
   isSeq,
+  Lexer,
   LineCounter,
   type ParsedNode,
-  parseDocument,
+  Parser,
   type Scalar,
   type YAMLMap,
 } from "yaml";
@@ -15,10 +18,14 @@ import { printable } from "../format/text";
 
 /** Counting what aliases stand for. A fleet of ten thousand hosts stays well below it. */
 const MOST_VALUES = 2_000_000;
+/** An inventory needs six levels. The library builds its tree by recursion, and would overflow the stack. */
+const MOST_LEVELS = 64;
+const TOO_DEEP = `this is nested more than ${MOST_LEVELS} levels deep, which no inventory is. Check for brackets that are not closed.`;
 
 interface Measured {
   readonly value: unknown;
   readonly size: number;
+  readonly levels: number;
 }
 
 interface Offsets {
@@ -45,24 +52,19 @@ export class YamlSource {
     readonly text: string,
     private readonly file: string,
   ) {
-    const document = parseDocument(text, {
-      lineCounter: this.lines,
-      uniqueKeys: false,
-      prettyErrors: false,
-      schema: "core",
-    });
-    const [fault] = [...document.errors, ...document.warnings];
+    const composer = new Composer({ uniqueKeys: false, schema: "core" });
+    const [document, second] = composer.compose(this.tokens(), true, text.length);
+    const another = second && { pos: second.range, message: "an inventory is one document, so remove this ---" };
+    const fault = document?.errors[0] ?? another ?? document?.warnings[0];
     if (fault) {
-      const message =
-        fault.code === "MULTIPLE_DOCS" ? "an inventory is one document, so remove this ---" : fault.message;
       const space = text.indexOf("\u00a0");
       const hint =
         space < 0
           ? ""
           : ` Line ${this.lines.linePos(space).line} has a no-break space, which YAML does not take for a blank.`;
-      throw this.error(fault.pos[0], `not valid YAML: ${message}.${hint}`);
+      throw this.error(fault.pos[0], `not valid YAML: ${fault.message}.${hint}`);
     }
-    this.root = document.contents;
+    this.root = document?.contents ?? null;
     this.value = this.convert(this.root).value;
   }
 
@@ -78,6 +80,18 @@ export class YamlSource {
     return this.position(offset);
   }
 
+  /** The library's parser keeps a stack of its own, so the depth is known before anything recurses. */
+  private *tokens(): Generator<CST.Token> {
+    const parser = new Parser(this.lines.addNewLine);
+    this.lines.addNewLine(0);
+    for (const lexeme of new Lexer().lex(this.text)) {
+      yield* parser.next(lexeme);
+      // The document and the innermost value are on the stack too.
+      if (parser.stack.length > MOST_LEVELS + 2) throw this.error(parser.offset - lexeme.length, TOO_DEEP);
+    }
+    yield* parser.end();
+  }
+
   private position(offset: number): string {
     const { line, col } = this.lines.linePos(offset);
     return `${this.file}:${line}:${col}`;
@@ -88,7 +102,7 @@ export class YamlSource {
   }
 
   private convert(node: ParsedNode | null): Measured {
-    if (node === null) return { value: null, size: 1 };
+    if (node === null) return { value: null, size: 1, levels: 0 };
     if (isAlias(node)) {
       const target = this.anchors.get(node.source);
       if (!target)
@@ -98,13 +112,14 @@ export class YamlSource {
     let result: Measured;
     if (isMap(node)) result = this.convertMap(node);
     else if (isSeq(node)) result = this.convertList(node.items);
-    else result = { value: scalarValue(node), size: 1 };
+    else result = { value: scalarValue(node), size: 1, levels: 0 };
     if (result.size > MOST_VALUES) {
       throw this.error(
         node.range[0],
         `aliases expand this to over ${MOST_VALUES} values. Use groups instead of nested aliases.`,
       );
     }
+    if (result.levels > MOST_LEVELS) throw this.error(node.range[0], TOO_DEEP);
     if (node.anchor) this.anchors.set(node.anchor, result);
     return result;
   }
@@ -113,14 +128,18 @@ export class YamlSource {
     const items = nodes.map((node) => this.convert(node));
     const value = items.map((item) => item.value);
     this.offsets.set(value, new Map(nodes.map(({ range }, index) => [index, { key: range[0], value: range[0] }])));
-    return { value, size: items.reduce((sum, item) => sum + item.size, 1) };
+    return {
+      value,
+      size: items.reduce((sum, item) => sum + item.size, 1),
+      levels: items.reduce((most, item) => Math.max(most, item.levels + 1), 1),
+    };
   }
 
   private convertMap(node: YAMLMap.Parsed): Measured {
     const value: Record<string, unknown> = {};
     const offsets = new Map<string | number, Offsets>();
     const own = new Map<string, number>();
-    let size = 1;
+    let [size, levels] = [1, 1];
     for (const pair of node.items) {
       const at = pair.key?.range[0] ?? node.range[0];
       if (!isScalar(pair.key) || pair.key.source === "__proto__")
@@ -136,6 +155,7 @@ export class YamlSource {
       own.set(key, at);
       const item = this.convert(pair.value);
       size += item.size;
+      levels = Math.max(levels, item.levels + 1);
       if (size > MOST_VALUES) break;
       if (key === "<<" && pair.key.type === "PLAIN") {
         this.merge(value, offsets, item.value, at);
@@ -145,7 +165,7 @@ export class YamlSource {
       }
     }
     this.offsets.set(value, offsets);
-    return { value, size };
+    return { value, size, levels };
   }
 
   private merge(

@@ -4,28 +4,9 @@ import { DIALECTS } from "../../provider/format";
 import { namesIn } from "../../provider/format/fields";
 import { parseInventory } from "../../provider/inventory/load";
 import { observe } from "../../provider/inventory/observe";
-import { patchInventory } from "../../provider/inventory/patch";
-import { reconcile } from "../../provider/inventory/reconcile";
-import { renderYaml } from "../../provider/inventory/render-yaml";
 import { SEEDED, ttysFile } from "../support/arbitraries";
+import { ALL, fresh, update } from "../support/importing";
 import { PlannedFile } from "../support/planning";
-
-const ALL = { ptys: false, declaredOnly: false };
-const DECLARED = { ptys: false, declaredOnly: true };
-
-const sightings = (files, dialect = "freebsd") =>
-  Object.entries(files).map(([name, text]) => ({
-    name,
-    settings: {},
-    observed: observe(new PlannedFile(text, dialect).situation),
-  }));
-const fresh = (files, scope = ALL, dialect = "freebsd") =>
-  renderYaml(reconcile({ hosts: {} }, sightings(files, dialect), scope));
-
-function update(text, files, scope = DECLARED, dialect = "freebsd") {
-  const existing = parseInventory(text, "inv.yaml");
-  return patchInventory(existing, reconcile(existing.inventory, sightings(files, dialect), scope), "inv.yaml");
-}
 
 describe("a first import", () => {
   const shared =

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import Ajv from "ajv";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
+import { declarationFor, patternsIn } from "../../provider/declaration/patterns";
 import { parseInventory, readInventory, selectHosts } from "../../provider/inventory/load";
 import { inventoryJsonSchema } from "../../provider/inventory/schema";
 import { intoWaves } from "../../provider/inventory/waves";
@@ -48,6 +49,49 @@ test("layers merge field by field, in order", () => {
     c: { absent: true },
   });
   expect(Object.fromEntries(bare.entries)).toEqual({ a: { status: "on", secure: true }, b: { absent: true } });
+});
+
+test("classes merge by capability, and are read by each capability's type", () => {
+  const { hosts } = load(`
+defaults: { gettytab: { k: { al: guest, sp: "9600", tc: Pc }, old: { ht: yes } } }
+hosts:
+  gw: { gettytab: { k: { al: "", im: 42, np: Off }, old: { absent: true } } }
+`);
+  expect(Object.fromEntries(hosts[0].classes)).toEqual({
+    k: { capabilities: { al: "", sp: 9600, tc: "Pc", im: "42", np: false } },
+    old: { absent: true },
+  });
+});
+
+describe("patterns across layers", () => {
+  const layered = (defaults, group, own) =>
+    load(
+      `defaults: { ttys: { ${defaults} } }\ngroups: { g: { ttys: { ${group} } } }\nhosts: { gw: { groups: [g], ttys: { ${own} } } }`,
+    ).hosts[0].entries;
+
+  test.each([
+    ["a later layer's wins", '"*": { type: a }', '"v*": { type: b }', '"?0": { type: c }', { type: "c" }],
+    ["a name wins from any layer", "v0: { type: a }", "", '"*": { type: b, secure: no }', { type: "a", secure: false }],
+    ["a repeated one moves up", '"*": { type: a }', '"v*": { type: b }', '"*": { type: c }', { type: "c" }],
+    [
+      "what a repeated one lost stays lost",
+      '"*": { type: a }',
+      '"v*": { type: b }',
+      '"*": { secure: no }',
+      { type: "b", secure: false },
+    ],
+    ["a repeated one removes", '"*": { type: a }', '"v*": { type: b }', '"*": { absent: yes }', { absent: true }],
+    ["a repeated one keeps", '"*": { type: a }', '"v*": { absent: yes }', '"*": { type: c }', { type: "c" }],
+  ])("%s", (_, defaults, group, own, declared) => {
+    const entries = layered(defaults, group, own);
+    expect(declarationFor("v0", entries.get("v0"), patternsIn(entries))).toEqual(declared);
+  });
+
+  test("one that would have to stand on both sides of another is refused", () => {
+    expect(() => layered('"*": { type: a }', '"v*": { type: b, secure: yes }', '"*": { secure: no }')).toThrow(
+      "hosts.gw.ttys.* repeats a pattern whose `type` is overridden by `v*`",
+    );
+  });
 });
 
 test("`groups` picks hosts, and a wrong one is not taken for an empty fleet", () => {
@@ -148,7 +192,29 @@ describe("an error gives the place and the remedy", () => {
     ["hosts: &a { gw: *a }\n", "no anchor &a is complete"],
     ["hosts: { __proto__: {} }\n", "cannot be a key"],
     [explosion.join("\n"), "aliases expand this"],
+    [
+      "hosts:\n  gw: { gettytab: { k: { sp: fast } } }\n",
+      "inv.yaml:2:30: hosts.gw.gettytab.k.sp must be a whole number",
+    ],
+    ["hosts:\n  gw: { gettytab: { k: { la: guest } } }\n", "Did you mean `al`?"],
   ])("%j", (text, message) => expect(() => load(text)).toThrow(message));
+
+  test.each([
+    ["lists", `hosts: ${"[".repeat(200_000)}${"]".repeat(200_000)}`],
+    ["maps that are not closed", `hosts: ${"{a: ".repeat(200_000)}`],
+    ["dashes", `${"- ".repeat(200_000)}a`],
+    ["keys", `${"? ".repeat(200_000)}a`],
+    ["indentation", Array.from({ length: 100 }, (_, depth) => `${" ".repeat(depth)}a:\n`).join("")],
+    ["aliases", `a0: &a0 []\n${Array.from({ length: 100 }, (_, n) => `a${n + 1}: &a${n + 1} [*a${n}]\n`).join("")}`],
+  ])("deep nesting by %s", (_, text) => {
+    expect(() => load(text)).toThrow(/^inv.yaml:\d+:\d+: this is nested more than 64 levels deep/);
+  });
+
+  test("64 levels are read, and 65 are not", () => {
+    const nested = (levels) => `hosts: ${"[".repeat(levels - 1)}a${"]".repeat(levels - 1)}`;
+    expect(() => load(nested(64))).toThrow("hosts must be a map");
+    expect(() => load(nested(65))).toThrow("more than 64 levels");
+  });
 
   test("a password is refused and not repeated", () => {
     expect(() => load("hosts:\n  gw: { connection: { password: hunter2 } }\n")).toThrow(

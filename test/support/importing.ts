@@ -1,0 +1,27 @@
+import { parseInventory } from "../../provider/inventory/load";
+import { observe } from "../../provider/inventory/observe";
+import { patchInventory } from "../../provider/inventory/patch";
+import { reconcile } from "../../provider/inventory/reconcile";
+import { renderYaml } from "../../provider/inventory/render-yaml";
+import { PlannedFile } from "./planning";
+
+export const ALL = { ptys: false, declaredOnly: false };
+export const DECLARED = { ptys: false, declaredOnly: true };
+
+export const load = (text) => parseInventory(text, "inv.yaml");
+
+/** `files` maps each host to a `PlannedFile`, or to the text of one. */
+const sightings = (files, dialect) =>
+  Object.entries(files).map(([name, file]) => ({
+    name,
+    settings: {},
+    observed: observe((typeof file === "string" ? new PlannedFile(file, dialect) : file).situation),
+  }));
+
+export const fresh = (files, scope = ALL, dialect = "freebsd") =>
+  renderYaml(reconcile({ hosts: {} }, sightings(files, dialect), scope));
+
+export function update(text, files, scope = DECLARED, dialect = "freebsd") {
+  const existing = load(text);
+  return patchInventory(existing, reconcile(existing.inventory, sightings(files, dialect), scope), "inv.yaml");
+}

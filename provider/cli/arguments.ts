@@ -1,6 +1,5 @@
-import { release, type } from "node:os";
 import { type ParseArgsConfig, parseArgs } from "node:util";
-import { DIALECTS, type Dialect, dialectOf } from "../format/dialects";
+import { DIALECTS, type Dialect } from "../format/dialects";
 import { messageOf, TtysError } from "../format/errors";
 import { isOneOf } from "../format/fields";
 import { nearestHint } from "../format/nearest";
@@ -33,6 +32,6 @@ export function choose<T extends string>(option: string, value: string, choices:
   throw new TtysError("usage", `${option} must be one of ${choices.join(", ")}.${nearestHint(value, choices)}`);
 }
 
-export function localDialect(given: string | undefined): Dialect {
-  return given === undefined ? (dialectOf(type(), release()) ?? "freebsd") : choose("--dialect", given, DIALECTS);
+export function givenDialect(given: string | undefined): Dialect | undefined {
+  return given === undefined ? undefined : choose("--dialect", given, DIALECTS);
 }

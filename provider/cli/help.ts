@@ -2,15 +2,15 @@ import { DIALECTS } from "../format/dialects";
 import { FLAGS, STATUSES } from "../format/fields";
 
 const DIALECT = `  --dialect D      ${DIALECTS.join(", ")}
-                   Default: this system's on a BSD, and freebsd elsewhere.`;
+                   Default: the system that the file shows, or else this BSD, or else freebsd.`;
 const READING = `  --group NAME     Only the hosts in this group. May be repeated.
   --parallel N     How many hosts to read at once. Default: 32.`;
 
 export const OVERVIEW = `Usage: bsd-ttys COMMAND [OPTIONS]
 
-  show FILE                      List the entries of a ttys file as init sees them.
-  lint FILE...                   Find mistakes in ttys files and inventories.
-  set FILE NAME FIELD=VALUE...   Edit one line of a local file.
+  show FILE                      List a ttys file or a gettytab as the system reads it.
+  lint FILE...                   Find mistakes in ttys files, gettytabs and inventories.
+  set FILE NAME FIELD=VALUE...   Edit lines or a class of a local file.
   import [HOST...]               Read hosts and print their declaration.
   diff --inventory FILE          Compare hosts with an inventory.
 
@@ -22,20 +22,22 @@ Exit status: 0 clean, 1 differences or findings, 2 could not do it.`;
 export const HELP = {
   show: `Usage: bsd-ttys show FILE [--dialect D] [--json]
 
-Lists the entries as init sees them, and any diagnostics.
+Lists the entries as init sees them, or the classes as getty does, and any diagnostics.
 
 ${DIALECT}
-  --json           Print { entries, diagnostics }.`,
+  --json           Print { entries, diagnostics }, or { classes, diagnostics }.`,
 
   lint: `Usage: bsd-ttys lint FILE... [--dialect D]
 
-Prints the diagnostics of ttys files and inventories. Exits with 1 if there are any.
+Prints the diagnostics of ttys files, gettytabs and inventories. Exits with 1 if there are any,
+other than warnings about a valid inventory.
 
 ${DIALECT}`,
 
   set: `Usage: bsd-ttys set FILE NAME FIELD=VALUE... [--dialect D] [--dry-run]
 
-Edits one line of a local file in place and prints the diff. Signals nothing.
+Edits a local file in place and prints the diff. Signals nothing.
+NAME is a line's name, or a pattern such as 'ttyv[1-7]'.
 
   command=, type=                    A new line needs both.
   status=${STATUSES.join("|")}
@@ -43,6 +45,9 @@ Edits one line of a local file in place and prints the diff. Signals nothing.
                                      true or false.
   window=, group=, class=, comment=  An empty value removes it.
   absent=true                        Removes the line.
+  optional=true                      Do nothing if there is no such line.
+
+In a gettytab, NAME is a class and the fields are its capabilities: sp=9600 al=guest ht=true
 
 ${DIALECT}
   --dry-run        Print the diff and leave the file alone.`,
@@ -55,13 +60,17 @@ Reads hosts and prints an inventory that declares what they have. Changes nothin
   --write          Update the inventory in place, or create it.
   --format F       yaml (default), or ts for a Pulumi program.
   --declared       Only update the lines and fields that are already declared.
+  --edits          Only take in what was changed on the host since the last \`pulumi up\`.
+                   Declared changes that are not yet applied stay.
+  --classes        Also declare the gettytab classes that active lines name.
   --ptys           Include the inactive pty lines.
 ${READING}
 
 For hosts that are not yet in the inventory:
 
   --user NAME  --port N  --identity KEYFILE  --proxy [USER@]HOST[:PORT]  --become doas|sudo
-  --known-hosts FILE  --host-key-checking strict|accept-new|off  --root DIR  --path FILE  --dialect D`,
+  --known-hosts FILE  --host-key-checking strict|accept-new|off  --transport auto|ssh2|openssh
+  --root DIR  --path FILE  --dialect D`,
 
   diff: `Usage: bsd-ttys diff --inventory FILE [--format text|markdown|json]
 

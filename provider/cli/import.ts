@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import { onlyClassEdits } from "../inventory/class-edits";
 import { onlyEdits } from "../inventory/edits";
 import { encodeInventory } from "../inventory/encoding";
 import { checkInventory, type Fleet, readInventory, selectHosts } from "../inventory/load";
@@ -23,6 +24,7 @@ const REACH = {
   identity: text,
   proxy: text,
   become: text,
+  transport: text,
   "known-hosts": text,
   "host-key-checking": text,
   root: text,
@@ -36,8 +38,11 @@ const OPTIONS = {
   write: flag,
   declared: flag,
   edits: flag,
+  classes: flag,
   ptys: flag,
 } as const;
+
+const NO_GETTYTAB = "its /etc/gettytab is missing or cannot be read, so no class is declared.";
 
 type Reach = Partial<Record<keyof typeof REACH, string>>;
 
@@ -50,15 +55,28 @@ export async function run(args: string[]): Promise<number> {
     throw usage("import", "--write needs --inventory FILE, and writes YAML.");
   if (values.edits && file === undefined) throw usage("import", "--edits needs --inventory FILE.");
 
+  if (values.classes && (values.edits || values.declared))
+    throw usage(
+      "import",
+      "--classes adds declarations, which --edits and --declared do not. Those two update the classes that are declared.",
+    );
+
   const creates = values.write && named.length > 0 && !existsSync(file ?? "");
   const existing = file === undefined || creates ? undefined : readInventory(file);
   const inventory: Inventory = existing?.inventory ?? { version: 1, hosts: {} };
   const { fleet, keys } = withNewHosts(inventory, named, values);
   const chosen = selectHosts(fleet, values.group).filter(({ name }) => named.length === 0 || keys.has(name));
 
-  const readings = await readHosts(chosen, values.parallel, (situation, request) =>
-    values.edits ? onlyEdits(observe(situation), situation, request) : observe(situation),
-  );
+  const readings = await readHosts(chosen, values.parallel, async (situation, request, host, readAgain) => {
+    const observed = observe(situation);
+    if (values.classes)
+      return { ...observed, notes: [...observed.notes, ...(observed.gettytab?.notes ?? [NO_GETTYTAB])] };
+    if (!values.edits) return observed;
+    const { entries, classes } = host;
+    const ofLines = onlyEdits(observed, situation, { entries });
+    if (classes.size === 0) return ofLines;
+    return onlyClassEdits(ofLines, await readAgain({ ...request, entries: new Map(), classes }), host);
+  });
   const sightings: Sighting[] = [];
   for (const { name, ...reading } of readings) {
     for (const note of "value" in reading ? reading.value.notes : [reading.failure]) complain(`${name}: ${note}`);
@@ -69,6 +87,7 @@ export async function run(args: string[]): Promise<number> {
 
   const wanted = reconcile(inventory, sightings, {
     ptys: values.ptys,
+    classes: values.classes,
     declaredOnly: values.declared,
     editsOnly: values.edits,
   });
@@ -119,6 +138,7 @@ function settingsOf(fromDestination: object, reach: Reach): InventoryHost {
     hostKeyChecking: reach["host-key-checking"],
     proxy: reach.proxy === undefined ? undefined : parseDestination(reach.proxy),
     become: reach.become,
+    transport: reach.transport,
     ...fromDestination,
   };
   const given = Object.values(connection).some((value) => value !== undefined);

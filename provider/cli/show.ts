@@ -1,10 +1,10 @@
 import type { Entry } from "../format/getttyent";
+import { type GettytabClass, GettytabDocument } from "../format/gettytab/document";
 import { printable } from "../format/text";
-import { localDialect, parseArguments, usage } from "./arguments";
+import { givenDialect, parseArguments, usage } from "./arguments";
+import { describeDiagnostic, openDocument } from "./documents";
 import { EXIT, paint, print, printJson } from "./output";
-import { describeDiagnostic, openTtys } from "./ttys-file";
 
-const HEADINGS = ["NAME", "COMMAND", "TYPE", "FLAGS", "COMMENT"];
 /** One long command should not push every other row off the screen. */
 const WIDEST_COLUMN = 48;
 
@@ -15,14 +15,22 @@ export function run(args: string[]): number {
   });
   const [file] = positionals;
   if (file === undefined || positionals.length > 1) throw usage("show", "show takes one file.");
-  const { entries, diagnostics } = openTtys(file, localDialect(values.dialect));
+  const document = openDocument(file, givenDialect(values.dialect));
+  const { diagnostics } = document;
+  const isGettytab = document instanceof GettytabDocument;
   if (values.json) {
-    printJson({ entries, diagnostics });
+    printJson(isGettytab ? { classes: document.classes, diagnostics } : { entries: document.entries, diagnostics });
     return EXIT.clean;
   }
+  if (isGettytab) printTable(["NAMES", "CAPABILITIES"], document.classes.map(classCells));
+  else printTable(["NAME", "COMMAND", "TYPE", "FLAGS", "COMMENT"], document.entries.map(cellsOf));
+  for (const diagnostic of diagnostics) console.error(describeDiagnostic(file, diagnostic));
+  return EXIT.clean;
+}
 
-  const rows = [HEADINGS, ...entries.map(cellsOf)];
-  const widths = HEADINGS.map((_, column) => rows.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0));
+function printTable(headings: readonly string[], cells: readonly string[][]): void {
+  const rows = [headings, ...cells.map((row) => row.map((cell) => printable(cell).replaceAll("\t", " ")))];
+  const widths = headings.map((_, column) => rows.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0));
   const [heading = "", ...body] = rows.map((row) =>
     row
       .map((cell, column) => cell.padEnd(Math.min(widths[column] ?? 0, WIDEST_COLUMN)))
@@ -30,8 +38,15 @@ export function run(args: string[]): number {
       .trimEnd(),
   );
   print([paint("bold", heading), ...body].join("\n"));
-  for (const diagnostic of diagnostics) console.error(describeDiagnostic(file, diagnostic));
-  return EXIT.clean;
+}
+
+function classCells({ names, capabilities }: GettytabClass): string[] {
+  const spelt = Object.entries(capabilities).map(([name, value]) => {
+    if (typeof value === "boolean") return value ? name : `${name}@`;
+    if (typeof value === "number") return `${name}#${value}`;
+    return `${name}=${/^[\w./-]+$/.test(value) ? value : JSON.stringify(value)}`;
+  });
+  return [names.join("|"), spelt.join(" ")];
 }
 
 function cellsOf(entry: Entry): string[] {
@@ -40,12 +55,11 @@ function cellsOf(entry: Entry): string[] {
     .filter((name) => entry[name] && !(name === "group" && entry.group === "none"))
     .map((name) => `${name}=${JSON.stringify(entry[name])}`);
   const field = (value: string | null): string => (value === "" ? '""' : (value ?? "-"));
-  const cells = [
+  return [
     entry.name,
     field(entry.command),
     field(entry.type),
     [...status, ...entry.flags, ...settings].join(" "),
     entry.comment ?? "",
   ];
-  return cells.map((cell) => printable(cell).replaceAll("\t", " "));
 }

@@ -56,7 +56,7 @@ export function onlyEdits(
     if (take && take !== "removal") lines.set(name, take);
     if (clashes.length > 0) notes.push(clashNote(name, clashes));
   }
-  return { ...observed, lines, skipped, notes };
+  return { ...observed, lines, skipped, notes, gettytab: undefined };
 }
 
 export function clashNote(name: string, clashes: readonly string[]): string {

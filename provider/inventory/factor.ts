@@ -5,9 +5,12 @@ import { isPattern } from "../format/patterns";
 import { byName } from "../plan/order";
 import { groupName } from "./group-names";
 import { isInactivePty, type Scope, type Sighting } from "./observe";
+import { canOverrideClass, ownClasses } from "./own-classes";
 import { entriesOf, ownLines } from "./own-lines";
+import { resolveHost } from "./resolve";
 import type { Inventory, InventoryHost, InventoryLayer } from "./schema";
-import { type Copy, intoKinds, isNear, usualFields, usualLines } from "./stock-files";
+import { type Shared, sharesOf } from "./shares";
+import { type Copy, coreOf, intoKinds, isNear, usualFields, usualLines } from "./stock-files";
 
 /** A group must spare this many declarations: one line on three hosts, or two lines on two. */
 const LEAST_SAVING = 2;
@@ -84,7 +87,7 @@ class Factoring {
   addStockGroups(members: readonly Member[]): void {
     let commonest: Record<string, Declaration> | undefined;
     for (const kind of intoKinds(members).filter((each) => each.length > 1)) {
-      const ttys = this.stockLines(kind.toSorted((a, b) => byName(a.name, b.name)));
+      const ttys = this.stockLines(kind);
       if (Object.keys(ttys).length === 0) continue;
       const name = this.addGroup(kind, { ttys }, commonest && { ttys: linesBeyond(commonest, ttys) });
       for (const member of kind) this.join(member, name, "first");
@@ -104,27 +107,42 @@ class Factoring {
 
   /** Gathers what is left by the hosts that have it alike. */
   addSharedChanges(): void {
-    const holders = new Map<string, { line: string; declared: Declaration; members: Member[] }>();
-    for (const member of this.members) {
-      for (const [line, declared] of this.toDeclare(member)) {
-        const key = JSON.stringify([line, declared]);
-        const holder = holders.get(key) ?? { line, declared, members: [] };
-        holder.members.push(member);
-        holders.set(key, holder);
+    for (const { members, layer } of sharesOf(this.members, (member) => this.leftOver(member))) {
+      const home = this.stockGroupOf(members, layer);
+      const size = Object.values(layer).flatMap(Object.keys).length;
+      if (home) {
+        const { ttys, gettytab } = this.groups[home] ?? {};
+        this.groups[home] = {
+          ttys: { ...ttys, ...layer.ttys },
+          ...((gettytab ?? layer.gettytab) && { gettytab: { ...gettytab, ...layer.gettytab } }),
+        };
+      } else if ((members.length - 1) * size >= LEAST_SAVING) {
+        const name = this.addGroup(members, layer, layer);
+        for (const member of members) this.join(member, name, "last");
       }
     }
-    const shares = new Map<string, { members: Member[]; ttys: Record<string, Declaration> }>();
-    for (const { line, declared, members } of [...holders.values()].sort((a, b) => byName(a.line, b.line))) {
-      const key = members.map(({ name }) => name).join("\n");
-      const share = shares.get(key) ?? { members, ttys: {} };
-      share.ttys[line] = declared;
-      shares.set(key, share);
-    }
-    for (const { members, ttys } of [...shares.values()].sort((a, b) => b.members.length - a.members.length)) {
-      if ((members.length - 1) * Object.keys(ttys).length < LEAST_SAVING) continue;
-      const name = this.addGroup(members, { ttys }, { ttys });
-      for (const member of members) this.join(member, name, "last");
-    }
+  }
+
+  /** The group named for their system that has just these hosts, if what they share is new and so belongs in it. */
+  private stockGroupOf(members: readonly Member[], { ttys = {} }: Shared): string | undefined {
+    const [first] = members;
+    if (!first || members.length < 2) return undefined;
+    if (members.some(({ before }) => Object.keys(ttys).some((line) => before.has(line)))) return undefined;
+    const [name] = this.hostOf(first).groups ?? [];
+    if (!name?.startsWith(first.observed.dialect) || !holdsNoSettings(this.groups[name] ?? {})) return undefined;
+    const isIn = (host: InventoryHost): boolean => host.groups?.includes(name) === true;
+    const all = members.every((member) => isIn(this.hostOf(member)));
+    return all && Object.values(this.hosts).filter(isIn).length === members.length ? name : undefined;
+  }
+
+  private leftOver(member: Member): Shared {
+    const host = this.hostOf(member);
+    const { classes } = resolveHost(this.inventory, member.name, host);
+    const gettytab = Object.entries(ownClasses(this.inventory, host, member.observed, this.scope));
+    return {
+      ttys: Object.fromEntries(this.toDeclare(member)),
+      gettytab: Object.fromEntries(gettytab.filter(([name]) => !classes.has(name))),
+    };
   }
 
   /** What would stand under the host, and does not yet. Drift on a line that was declared is the host's own affair. */
@@ -146,7 +164,7 @@ class Factoring {
         // A stock group stands above the defaults and the patterns, and must not take a line away from them.
         if (holders.some(({ actual, below }) => below[field] !== undefined && below[field] === actual[field]))
           return [];
-        return holders.filter(({ above }) => !says(above, field)).map(({ actual }) => actual[field]);
+        return coreOf(holders.filter(({ above }) => !says(above, field))).map(({ actual }) => actual[field]);
       });
       return [line, usual] as const;
     });
@@ -167,12 +185,13 @@ class Factoring {
     };
   }
 
-  /** The groups that the host can join for their lines alone, with those lines. */
+  /** The groups that the host can join for their lines and classes alone, with those lines. */
   private openTo(member: Member): [string, [string, Declaration][]][] {
-    return Object.entries(this.groups).flatMap(([name, { ttys = {}, ...settings }]) => {
-      const lines = Object.entries(ttys);
+    return Object.entries(this.groups).flatMap(([name, group]) => {
+      const lines = Object.entries(group.ttys ?? {});
       const open =
-        Object.keys(settings).length === 0 &&
+        holdsNoSettings(group) &&
+        Object.entries(group.gettytab ?? {}).every((entry) => canOverrideClass(member.observed, ...entry)) &&
         !this.hostOf(member).groups?.includes(name) &&
         lines.every(([line, declared]) => !isPattern(line) && canOverride(member, line, declared));
       return open && lines.length > 0 ? [[name, lines]] : [];
@@ -194,6 +213,9 @@ class Factoring {
     return this.hosts[name] ?? {};
   }
 }
+
+const holdsNoSettings = (group: InventoryLayer): boolean =>
+  Object.keys(group).every((key) => key === "ttys" || key === "gettytab");
 
 const says = (declared: Declaration, field: FieldName): boolean => declared[field] !== undefined;
 

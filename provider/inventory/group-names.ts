@@ -25,8 +25,8 @@ export function groupName(
   };
   const traits = [
     system && apartBy(({ observed }) => observed.release),
-    special && apartBy(({ name }) => /^[a-z]{2,}/i.exec(name)?.[0]),
-    special && describe(special),
+    apartBy(({ name }) => /^[a-z]{2,}/i.exec(name)?.[0]),
+    ...(special ? [describe(special, 1), describe(special, MOST_NAMES)] : []),
   ];
   const tidy = (...parts: (string | undefined)[]): string =>
     parts
@@ -39,7 +39,7 @@ export function groupName(
   if (free) return free;
   // Not a bare number, which would read as a release.
   let count = 1;
-  const fallback = (): string => tidy(names.at(-1) ?? system, `lines${count > 1 ? count : ""}`);
+  const fallback = (): string => tidy(names.at(-1) ?? system, `variant${count > 1 ? count : ""}`);
   while (isTaken(fallback())) count++;
   return fallback();
 }
@@ -49,23 +49,22 @@ function sharedBy(members: readonly Sighting[], trait: (host: Sighting) => strin
   return values.size === 1 ? [...values][0] : undefined;
 }
 
-function describe({ ttys = {}, gettytab = {} }: InventoryLayer): string {
+function describe({ ttys = {}, gettytab = {} }: InventoryLayer, mostWords: number): string {
   const linesBy = new Map<string, string[]>();
   for (const [line, declared] of Object.entries(ttys)) {
-    const word = wordFor(declared);
+    const word = wordsFor(declared).slice(0, mostWords).join("-");
     linesBy.set(word, [...(linesBy.get(word) ?? []), line]);
   }
   const [[word, lines] = ["class", Object.keys(gettytab)]] = [...linesBy].sort(([, a], [, b]) => b.length - a.length);
   return word === "no" || word === "class" ? `${word}-${span(lines)}` : `${span(lines)}-${word}`;
 }
 
-/** The part of a change that an administrator would call it by. */
-function wordFor(declared: Declaration): string {
-  const { absent, status, secure, command, type } = declared;
-  if (absent) return "no";
-  if (status) return status;
-  if (secure !== undefined) return secure ? "secure" : "insecure";
-  return command?.split(/[\s/]+/).at(-1) || type || (namesIn(declared)[0] ?? "line");
+/** What an administrator would call a change by, the most telling first. */
+function wordsFor(declared: Declaration): string[] {
+  const { absent, status, secure, command, type, ...rest } = declared;
+  if (absent) return ["no"];
+  const security = secure === undefined ? undefined : `${secure ? "" : "in"}secure`;
+  return [status, security, command?.split(/[\s/]+/).at(-1), type, ...namesIn(rest)].flatMap((word) => word || []);
 }
 
 /** `ttyv5`, `ttyv6` and `ttyv7` are `ttyv5-7`. */

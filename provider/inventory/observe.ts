@@ -2,14 +2,18 @@ import { diagnose } from "../format/diagnostics";
 import { type Dialect, dialectOf } from "../format/dialects";
 import { FIELD_NAMES, type Fields, type LineFields, mapText, pickFields } from "../format/fields";
 import { fieldsAsRead, type Line } from "../format/line";
+import { isInactivePty as patternsPassOver } from "../format/patterns";
 import { printable, toRaw, toText } from "../format/text";
 import { nameProblem, textProblem } from "../format/values";
 import type { Situation } from "../plan/situation";
+import { type ObservedClasses, observeClasses } from "./observe-classes";
 import type { InventoryHost } from "./schema";
 
 export interface Scope {
   /** Take in the inactive pty lines too. */
   readonly ptys: boolean;
+  /** Take in the getty classes that active lines name. */
+  readonly classes?: boolean;
   /** Only bring up to date what is already declared. */
   readonly declaredOnly: boolean;
   /** What was observed is only the edits made on each host. */
@@ -32,11 +36,16 @@ export interface Observed {
   readonly lines: ReadonlyMap<string, Fields>;
   /** Names that are in the file but cannot be declared. */
   readonly skipped: ReadonlySet<string>;
+  /** The lines that no pattern matches. */
+  readonly passedOver: ReadonlySet<string>;
+  /** Undefined where the gettytab could not be read. */
+  readonly gettytab?: ObservedClasses;
   /** What was left out, and why. */
   readonly notes: readonly string[];
 }
 
-export function observe({ lines, dialect, facts, running }: Situation): Observed {
+export function observe(situation: Situation): Observed {
+  const { lines, dialect, facts, running } = situation;
   const isOwnFile = running && dialectOf(facts.system, facts.release) === dialect;
   const release = isOwnFile ? /^\d+/.exec(facts.release)?.[0] : undefined;
   const observed = {
@@ -66,7 +75,8 @@ export function observe({ lines, dialect, facts, running }: Situation): Observed
       observed.lines.set(name, declarable(line, fields, observed.notes));
     }
   }
-  return observed;
+  const passedOver = new Set(lines.filter(patternsPassOver).map(({ name = "" }) => toText(name)));
+  return { ...observed, passedOver, gettytab: observeClasses(situation) };
 }
 
 function isDeclarable(raw: string): boolean {

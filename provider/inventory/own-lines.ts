@@ -15,8 +15,7 @@ export function declaredOn(
 ): (line: string, named?: Declaration) => Declaration | undefined {
   const patterns = patternsIn(entries, (key) => observed.lines.has(key) || observed.skipped.has(key));
   return (line, named = entries.get(line)) => {
-    const passedOver = !named && isInactivePty(observed.lines.get(line) ?? {});
-    return passedOver ? undefined : declarationFor(line, named, patterns);
+    return !named && observed.passedOver.has(line) ? undefined : declarationFor(line, named, patterns);
   };
 }
 

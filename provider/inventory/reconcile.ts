@@ -1,8 +1,9 @@
 import { byName } from "../plan/order";
 import { factor } from "./factor";
 import type { Scope, Sighting } from "./observe";
+import { ownClasses } from "./own-classes";
 import { entriesOf, ownLines } from "./own-lines";
-import type { Inventory } from "./schema";
+import { INVENTORY_VERSION, type Inventory } from "./schema";
 
 /** Beyond this, the engine's own time for each resource outweighs having one for each line. */
 export const MOST_LINES_AS_RESOURCES = 100;
@@ -22,13 +23,27 @@ export function reconcile(inventory: Inventory, sightings: readonly Sighting[], 
   for (const { name, observed } of sorted) {
     const host = factored.hosts[name] ?? {};
     const ttys = ownLines(factored, host, observed, scope);
-    result.hosts[name] = host.ttys || Object.keys(ttys).length > 0 ? { ...host, ttys } : host;
+    const gettytab = ownClasses(factored, host, observed, scope);
+    result.hosts[name] = {
+      ...host,
+      ...((host.gettytab || Object.keys(gettytab).length > 0) && { gettytab }),
+      ...((host.ttys || Object.keys(ttys).length > 0) && { ttys }),
+    };
   }
   const perHost =
     inventory.resources === undefined &&
     isFirstImport(inventory, newcomers) &&
     countLines(result) > MOST_LINES_AS_RESOURCES;
-  return perHost ? { ...result, resources: "per-host" } : result;
+  return {
+    ...result,
+    ...(perHost && { resources: "per-host" }),
+    // So that an older release says that it is too old, and not that `gettytab` is misspelt.
+    ...(hasClasses(result) && !hasClasses(inventory) && { version: INVENTORY_VERSION }),
+  };
+}
+
+function hasClasses({ defaults = {}, groups = {}, hosts }: Inventory): boolean {
+  return [defaults, ...Object.values(groups), ...Object.values(hosts)].some((layer) => layer.gettytab);
 }
 
 /** The lines of all hosts together. */

@@ -1,6 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
+import type { ClassDeclaration, Declaration } from "../declaration/declaration";
+import { isPattern } from "../format/patterns";
 import { escapeInvisibles } from "../format/text";
 import type { Fleet } from "./load";
+import type { ResolvedHost } from "./resolve";
+import type { Inventory } from "./schema";
 import { isRecord } from "./yaml-source";
 
 const text = (value: unknown): string => escapeInvisibles(JSON.stringify(value));
@@ -15,34 +19,74 @@ function literal(value: unknown): string {
 const members = (value: Iterable<[string, unknown]>, indent: string): string[] =>
   [...value].map(([key, item]) => `${indent}${property(key)}: ${literal(item)},`);
 
-/** A Pulumi program that declares the same lines, with one `TtysFile` for each host. */
+type Lines = Readonly<Record<string, Declaration>>;
+
+/** A Pulumi program that declares the same: one `TtysFile` for each host, and a `GettyClass` for each class. */
 export function renderTypeScript({ inventory, hosts }: Fleet): string {
-  const groups = new Map(
-    Object.entries(inventory.groups ?? {}).flatMap(([name, { ttys }]) => (ttys ? [[name, ttys]] : [])),
-  );
+  const groups = new Map<string, Lines>();
+  const resources = hosts.flatMap((host) => {
+    const spread = groupsToSpread(inventory, host);
+    for (const [name, ttys] of spread) groups.set(name, ttys);
+    // A line waits for the classes that were made before it, and a class that is to go waits for the lines.
+    const classes = inIncludeOrder(host.classes);
+    const rendered = (absent: boolean): string[] =>
+      classes.filter(([, each]) => Boolean(each.absent) === absent).flatMap((entry) => gettyClass(host, ...entry));
+    return [...rendered(false), ...ttysFile(host, spread), ...rendered(true)];
+  });
+
   const shared = [...groups].flatMap(([name, ttys]) => [
     `  ${property(name)}: {`,
     ...members(Object.entries(ttys), "    "),
     "  },",
   ]);
-
-  const resources = hosts.flatMap(({ name, groups: named, target, unmanaged, entries }) => {
-    const spread = named.filter((group) => groups.has(group));
-    const inherited = new Map(spread.flatMap((group) => Object.entries(groups.get(group) ?? {})));
-    const own = [...entries].filter(([line, declared]) => !isDeepStrictEqual(declared, inherited.get(line)));
-    const { connection, ...options } = target;
-    return [
-      "",
-      `new TtysFile(${text(name)}, {`,
-      ...members(Object.entries({ connection, ...options, ...(unmanaged && { unmanaged }) }), "  "),
-      "  entries: {",
-      ...spread.map((group) => `    ...groups${property(group) === group ? `.${group}` : `[${text(group)}]`},`),
-      ...members(own, "    "),
-      "  },",
-      "});",
-    ];
-  });
   // `as const` and not a type import: the SDK's own TypeScript, which is 3.8, knows no inline `type`.
   const declarations = groups.size > 0 ? ["", "const groups = {", ...shared, "} as const;"] : [];
-  return `${['import { TtysFile } from "pulumi-bsd-ttys";', ...declarations, ...resources].join("\n")}\n`;
+  const imported = hosts.some(({ classes }) => classes.size > 0) ? "GettyClass, TtysFile" : "TtysFile";
+  return `${[`import { ${imported} } from "pulumi-bsd-ttys";`, ...declarations, ...resources].join("\n")}\n`;
+}
+
+/** Spreading replaces whole lines and would reorder patterns, so only a group that has a line as it ends up is of use. */
+function groupsToSpread(inventory: Inventory, { groups, entries }: ResolvedHost): [string, Lines][] {
+  if ([...entries.keys()].some(isPattern)) return [];
+  return groups
+    .map((name): [string, Lines] => [name, inventory.groups?.[name]?.ttys ?? {}])
+    .filter(([, ttys]) => Object.entries(ttys).some(([line, each]) => isDeepStrictEqual(each, entries.get(line))));
+}
+
+function ttysFile({ name, target, unmanaged, entries }: ResolvedHost, spread: readonly [string, Lines][]): string[] {
+  const inherited = new Map(spread.flatMap(([, ttys]) => Object.entries(ttys)));
+  const own = [...entries].filter(([line, declared]) => !isDeepStrictEqual(declared, inherited.get(line)));
+  const { connection, ...options } = target;
+  return [
+    "",
+    `new TtysFile(${text(name)}, {`,
+    ...members(Object.entries({ connection, ...options, ...(unmanaged && { unmanaged }) }), "  "),
+    "  entries: {",
+    ...spread.map(([group]) => `    ...groups${property(group) === group ? `.${group}` : `[${text(group)}]`},`),
+    ...members(own, "    "),
+    "  },",
+    "});",
+  ];
+}
+
+function gettyClass(host: ResolvedHost, name: string, declared: ClassDeclaration): string[] {
+  const { connection, ...options } = host.target;
+  return [
+    "",
+    `new GettyClass(${text(`${host.name}/${name}`)}, {`,
+    ...members(Object.entries({ connection, ...options, name, ...declared }), "  "),
+    "});",
+  ];
+}
+
+/** Each class after the one that its `tc` names. */
+function inIncludeOrder(classes: ResolvedHost["classes"]): [string, ClassDeclaration][] {
+  const seen = new Set<string>();
+  const visit = (name: string): [string, ClassDeclaration][] => {
+    const declared = classes.get(name);
+    if (!declared || seen.has(name)) return [];
+    seen.add(name);
+    return [...visit(String(declared.capabilities?.tc ?? "")), [name, declared]];
+  };
+  return [...classes.keys()].flatMap(visit);
 }

@@ -67,9 +67,11 @@ export function wordsUsedBy({ entries }: ResolvedHost): { word: string; line: st
     .flatMap(([line, declared]) => wordsNeeded(declared).map((word) => ({ word, line })));
 }
 
-/** The hosts whose own part of `after` is new, or differs from `before`. */
+/** The hosts that are new in `after`, or to which it gives other layers than `before` does. */
 export function changedHosts(before: Inventory, after: Inventory): string[] {
-  return Object.keys(after.hosts).filter((name) => !isDeepStrictEqual(after.hosts[name], before.hosts[name]));
+  const layers = (inventory: Inventory, name: string): unknown =>
+    Object.hasOwn(inventory.hosts, name) && layersOf(inventory, name, inventory.hosts[name] ?? {});
+  return Object.keys(after.hosts).filter((name) => !isDeepStrictEqual(layers(after, name), layers(before, name)));
 }
 
 /** The faults that show only when the layers are put together. */

@@ -101,6 +101,7 @@ function noCredentials(key: string): string | undefined {
 }
 
 export const declarationSchema: z.ZodType<Declaration> = strict(declarationShape(AS_TYPED)).superRefine(absentAlone);
+export const classSchema: z.ZodType<FlatClass> = flatClassSchema(AS_TYPED);
 
 const label = checked(EXACT.text, (name) => (name === "" ? "must not be empty" : textProblem(name)));
 const { host, ...rest } = hopShape(AS_TYPED);
@@ -115,7 +116,7 @@ const layer = {
   ...optionsShape(AS_TYPED),
   unmanaged: unmanagedSchema(AS_TYPED),
   ttys: orEmpty(mapOf(lineName, declarationSchema)).optional().describe("Line name or pattern to fields."),
-  gettytab: orEmpty(mapOf(className, flatClassSchema(AS_TYPED)))
+  gettytab: orEmpty(mapOf(className, classSchema))
     .optional()
     .describe("Getty class to capabilities, or to `absent: true`."),
 };

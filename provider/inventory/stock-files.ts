@@ -1,4 +1,4 @@
-import { essentials, FIELD_NAMES, type FieldName, type Fields, pickFields, UNSET } from "../format/fields";
+import { essentials, FIELD_NAMES, type FieldName, type Fields, UNSET } from "../format/fields";
 import { byName } from "../plan/order";
 
 /** The lines of one host that an import takes in. */
@@ -9,7 +9,10 @@ export interface Copy {
 /** Whether more than half of each of two files is in the other, given how many lines they have alike. */
 export const isNear = (alike: number, one: number, other: number): boolean => alike * 2 > Math.max(one, other);
 
-/** Sorts files into kinds, each of which is near the most typical file that was left. The largest kind comes first. */
+/**
+ * Sorts files into kinds, each of which is near the most typical file that was left. The largest kind comes first,
+ * and within a kind the files that are nearest to that one.
+ */
 export function intoKinds<T extends Copy>(copies: readonly T[]): T[][] {
   const spell = ({ lines }: Copy): Set<string> =>
     new Set([...lines].map(([name, fields]) => JSON.stringify([name, essentials(fields)])));
@@ -23,17 +26,20 @@ export function intoKinds<T extends Copy>(copies: readonly T[]): T[][] {
   const kinds: T[][] = [];
   for (let [seed] = rest; seed; [seed] = rest) {
     const model = seed.lines;
-    const near = new Set(
-      rest.filter(
-        ({ lines }) =>
-          lines === model || isNear([...lines].filter((line) => model.has(line)).length, lines.size, model.size),
-      ),
-    );
-    kinds.push([...near].map(({ copy }) => copy));
-    rest = rest.filter((each) => !near.has(each));
+    const compared = rest.map((each) => {
+      const alike = [...each.lines].filter((line) => model.has(line)).length;
+      const near = each.lines === model || isNear(alike, each.lines.size, model.size);
+      return { ...each, near, distance: each.lines.size - 2 * alike };
+    });
+    const kind = compared.filter(({ near }) => near).sort((a, b) => a.distance - b.distance);
+    kinds.push(kind.map(({ copy }) => copy));
+    rest = compared.filter(({ near }) => !near);
   }
   return kinds.sort((a, b) => b.length - a.length);
 }
+
+/** The nearer half of a kind. Where two stock files are of one kind, a vote among all would give a blend of both. */
+export const coreOf = <T>(kind: readonly T[]): T[] => kind.slice(0, Math.floor(kind.length / 2) + 1);
 
 /** The names that more than half of the files have. */
 export function usualLines(copies: readonly Copy[]): string[] {
@@ -53,7 +59,7 @@ export function usualFields(votes: (field: FieldName) => readonly Fields[FieldNa
     // What each host has differently, such as where its cable goes, is no part of the stock file.
     return [field, count === 1 && ranked.length > 1 && field === "comment" ? undefined : value];
   });
-  return essentials(pickFields(Object.fromEntries(usual), FIELD_NAMES));
+  return essentials(Object.fromEntries(usual));
 }
 
 function tally<T>(values: readonly T[]): Map<T, number> {

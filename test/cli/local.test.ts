@@ -69,6 +69,78 @@ test("lint takes ttys files and inventories, and goes on after one that it canno
   expect(await run("lint", "missing", "bad")).toMatchObject({ status: 2, stdout: expect.stringContaining("bad:2") });
 });
 
+test("lint warns of an overridden value and of a pattern with no version, and still passes", async () => {
+  const inventory = `defaults:
+  ttys: { console: { secure: false }, "ttyv*": { status: off } }
+hosts:
+  gw: { ttys: { console: { secure: true } } }
+`;
+  const { run } = folder({ "a.yaml": inventory, "b.yaml": `${inventory.replace("true", "false")}version: 2\n` });
+  const { status, stdout } = await run("lint", "a.yaml", "b.yaml");
+  expect([status, ...stdout.split("\n")]).toEqual([
+    0,
+    expect.stringMatching(/^warning: a.yaml:2:22: defaults.ttys.console { secure: false } does nothing/),
+    "  a.yaml:4:28: hosts.gw.ttys.console { secure: true }",
+    expect.stringMatching(/^warning: a.yaml:2:39: .*`ttyv\*`.* Set `version: 2`/),
+    "",
+  ]);
+});
+
+test("lint finds a capability that a host's system lacks, where the class is declared", async () => {
+  const { run } = folder({
+    "a.yaml": "defaults:\n  gettytab: { k: { al: guest } }\nhosts: { gw: { dialect: openbsd } }",
+  });
+  expect(await run("lint", "a.yaml")).toMatchObject({
+    status: 1,
+    stdout: expect.stringMatching(/^a.yaml:2:15: gw: k: `al` is not a capability on OpenBSD/),
+  });
+});
+
+test("a file that shows its system is read as that one's, unless --dialect says otherwise", async () => {
+  const { run, read } = folder({ net: "# $NetBSD$\ntty00 none vt100 off local\n", bare: "t none vt100 off local\n" });
+  expect(await run("lint", "net")).toMatchObject({
+    status: 0,
+    stdout: "",
+    stderr: expect.stringContaining("net: read as NetBSD, because it has a $NetBSD$ line"),
+  });
+  expect(await run("lint", "net", "--dialect", "freebsd")).toMatchObject({ status: 1, stderr: "" });
+  expect((await run("lint", "bare")).stdout).toContain("netbsd, openbsd");
+  await run("set", "net", "tty00", "rtscts=true");
+  expect(read("net")).toContain("local rtscts");
+});
+
+test("show, lint and set take a gettytab, whatever it is called", async () => {
+  const classes = "P|Pc:\\\n\t:ht:np@:sp#9600:im=Hello\\r\\n:\nk:tc=nosuch:\n";
+  const { run, read } = folder({ classes });
+  expect((await run("show", "classes")).stdout).toBe(
+    'NAMES  CAPABILITIES\nP|Pc   ht np@ sp#9600 im="Hello\\r\\n"\nk      tc=nosuch\n',
+  );
+  expect(JSON.parse((await run("show", "classes", "--json")).stdout)).toMatchObject({
+    classes: [{ names: ["P", "Pc"], capabilities: { sp: 9600 } }, { names: ["k"] }],
+    diagnostics: [{ line: 3, code: "broken-class" }],
+  });
+  expect(await run("lint", "classes")).toMatchObject({ status: 1, stdout: expect.stringMatching(/^classes:3: error/) });
+  await run("set", "classes", "k", "sp=115200", "ht=yes", "tc=Pc");
+  expect(read("classes")).toMatch(/^k:ht:sp#115200:tc=Pc:$/m);
+});
+
+test("set takes patterns, which add no line, and optional lines", async () => {
+  const ttys = "v0 g vt on\nv1 g vt on\nv2 g vt on\np0 none network\n";
+  const { run, read } = folder({ ttys });
+  expect(await run("set", "ttys", "u[01]", "command=g", "type=vt")).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining("`u[01]` matches no line"),
+  });
+  expect(await run("set", "ttys", "u0", "command=g", "type=vt", "optional=true")).toMatchObject({
+    status: 0,
+    output: "",
+  });
+  expect(read()).toBe(ttys);
+  await run("set", "ttys", "v[!0]", "absent=true");
+  await run("set", "ttys", "*", "secure=true");
+  expect(read()).toBe("v0 g vt on secure\np0 none network\n");
+});
+
 test("set edits in place through a link, keeps the mode, and prints the diff", async () => {
   const { cwd, run, read } = folder();
   chmodSync(join(cwd, "ttys"), 0o640);
@@ -106,6 +178,8 @@ test.each([
   [["diff"], "diff takes --inventory FILE"],
   [["import"], "import takes hosts"],
   [["import", "gw", "--write"], "--write needs --inventory"],
+  [["import", "gw", "--edits"], "--edits needs --inventory"],
+  [["import", "gw", "--transport", "rsh"], "must be one of auto, ssh2, openssh"],
   [["import", "gw", "--become", "su"], "must be one of doas, sudo"],
 ])("%j fails with status 2 and a remedy", async (args, message) => {
   const { run, read } = folder();

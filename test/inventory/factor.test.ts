@@ -102,7 +102,7 @@ needing("reference")("near copies of real stock files", () => {
       real({ ...gw, role: "pi" }, "openbsd-arm64.ttys"),
     ];
     const { groups } = load(expectWorkable(filesOf(mixedFleet(50, stock)))).inventory;
-    expect(Object.keys(groups)).toEqual(expect.arrayContaining(["freebsd", "freebsd-db", "openbsd"]));
+    expect(Object.keys(groups)).toEqual(expect.arrayContaining(["freebsd-web", "freebsd-db", "openbsd"]));
   });
 });
 

@@ -1,0 +1,42 @@
+import { release, type } from "node:os";
+import { basename, dirname, resolve } from "node:path";
+import { dialectShownBy, looksLikeGettytab } from "../format/detect";
+import type { Diagnostic } from "../format/diagnostics";
+import { type Dialect, dialectOf, TRAITS } from "../format/dialects";
+import { TtysDocument } from "../format/document";
+import { within } from "../format/errors";
+import { GettytabDocument } from "../format/gettytab/document";
+import { decodeFile, MAX_FILE_BYTES, printable, type Raw } from "../format/text";
+import { readLocalFile } from "../inventory/local-file";
+import { complain } from "./output";
+
+/** Opens a local ttys file or gettytab, and says so if it is read as another system's than the default. */
+export function openDocument(
+  file: string,
+  given: Dialect | undefined,
+  bytes: Buffer = readLocalFile(file, MAX_FILE_BYTES),
+): TtysDocument | GettytabDocument {
+  const content = within(file, () => decodeFile(bytes));
+  const dialect = given ?? dialectFor(file, content);
+  return isGettytab(file, content) ? new GettytabDocument(bytes, dialect) : new TtysDocument(bytes, dialect);
+}
+
+function isGettytab(file: string, content: Raw): boolean {
+  const named = /^(gettytab|ttys)\b|\.(gettytab|ttys)$/.exec(basename(file))?.[0];
+  return named ? named.endsWith("gettytab") : looksLikeGettytab(content);
+}
+
+function dialectFor(file: string, content: Raw): Dialect {
+  const local = dialectOf(type(), release());
+  // A BSD reads its own files its own way, wherever they were copied from.
+  if (local && dirname(resolve(file)) === "/etc") return local;
+  const usual = local ?? "freebsd";
+  const shown = dialectShownBy(content);
+  if (!shown || shown.dialect === usual) return usual;
+  complain(`${file}: read as ${TRAITS[shown.dialect].title}, because ${shown.evidence}. --dialect overrides this.`);
+  return shown.dialect;
+}
+
+export function describeDiagnostic(file: string, { line, severity, code, message }: Diagnostic): string {
+  return printable(`${file}:${line}: ${severity}: ${message} [${code}]`);
+}

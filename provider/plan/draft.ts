@@ -44,7 +44,8 @@ export class Draft {
     for (const { saved } of requests) if (saved) this.recover(saved);
     this.reservePlaces();
     const claims = [...this.claims.values()];
-    for (const request of requests) this.expansions.set(request, expand(situation, request, claims));
+    const named = new Set(requests.flatMap((request) => [...request.entries.keys()]));
+    for (const request of requests) this.expansions.set(request, expand(situation, request, claims, named));
   }
 
   get ledger(): Ledger {
@@ -56,39 +57,13 @@ export class Draft {
     return this.expansions.get(request) ?? expand(this.situation, request);
   }
 
-  takeNamed(request: Request): void {
+  takeDeclared(request: Request): void {
     for (const [word, name] of Object.entries(request.requiredWords ?? {}))
       within(name, () => requireWordOnHost(word, this.situation));
-    for (const [name, declared] of this.declaredBy(request, true)) {
-      within(name, () => {
-        const { isAnothers } = this.expansionOf(request);
-        const twin = this.touches.has(name)
-          ? name
-          : this.aliasesOf(name).find((each) => this.touches.has(each) || isAnothers(each));
-        if (twin !== undefined) {
-          const alias = twin === name ? "" : `, one of them as \`${printable(twin)}\``;
-          throw new TtysError(
-            "declared-twice",
-            `two resources declare this ${this.subject.noun} of this file${alias}. Keep one.`,
-          );
-        }
-        this.take(request, name, declared, false);
-      });
-    }
-  }
-
-  /** Runs after every request has taken the lines that it names, which no pattern of another may touch. */
-  takeMatched(request: Request): void {
-    const { contested } = this.expansionOf(request);
-    for (const [name, declared] of this.declaredBy(request, false)) {
-      const taker = this.touches.get(name)?.request;
-      if (taker?.entries.has(name)) continue;
+    for (const [name, declared] of [...this.expansionOf(request).declared].sort(([a], [b]) => byName(a, b))) {
       within(printable(name), () => {
-        if (taker || name === contested)
-          throw new TtysError(
-            "declared-twice",
-            "patterns of two resources match this line. Put them in one TtysFile, where the later wins.",
-          );
+        const rivalry = this.rivalry(request, name);
+        if (rivalry) throw new TtysError("declared-twice", rivalry);
         this.take(request, name, declared, false);
       });
     }
@@ -144,10 +119,16 @@ export class Draft {
     }
   }
 
-  private declaredBy(request: Request, named: boolean): [string, Declared][] {
-    const keys = request.classes ?? request.entries;
-    const declared = [...this.expansionOf(request).declared].filter(([name]) => keys.has(name) === named);
-    return declared.sort(([a], [b]) => byName(a, b));
+  /** Why the request cannot have a line or class, where another resource wants it too. */
+  private rivalry(request: Request, name: string): string | undefined {
+    const { contested, isAnothers } = this.expansionOf(request);
+    const isMatched = !request.classes && !request.entries.has(name);
+    if (isMatched && (name === contested || this.touches.has(name)))
+      return "patterns of two resources match this line. Put them in one TtysFile, where the later wins.";
+    const twice = `two resources declare this ${this.subject.noun} of this file`;
+    if (this.touches.has(name)) return `${twice}. Keep one.`;
+    const alias = this.aliasesOf(name).find((each) => this.touches.has(each) || isAnothers(each));
+    return alias && `${twice}, one of them as \`${printable(alias)}\`. Keep one.`;
   }
 
   private take(request: Request, name: string, declared: Declared, swept: boolean): void {

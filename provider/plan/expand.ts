@@ -30,11 +30,15 @@ export function isHeldBy(claim: Claim, request: Request): boolean {
   return inventory.fleet === undefined || inventory.fleet === claim.inventory.fleet;
 }
 
-/** `claims` may hold more than the host's record does, where a resource's state has made up for a lost one. */
+/**
+ * `claims` may hold more than the host's record does, where a resource's state has made up for a lost one.
+ * `named` are the keys of the requests that are planned with this one.
+ */
 export function expand(
   situation: Situation,
   request: Request,
   claims: readonly Claim[] = situation.ledger.claims,
+  named: ReadonlySet<string> = new Set(),
 ): Expansion {
   const others = new Set(request.others);
   const plain = { skipped: [], findings: [], isAnothers: (name: string): boolean => others.has(name) };
@@ -47,10 +51,15 @@ export function expand(
   }
   const hangsOnFile = [...request.entries].some(([key, { optional }]) => optional !== undefined || isPattern(key));
   if (!hangsOnFile && ![...others].some(isPattern)) return { ...plain, declared: request.entries };
-  return expandLines(situation, request, new Map(claims.map((claim) => [claim.name, claim])));
+  return expandLines(situation, request, new Map(claims.map((claim) => [claim.name, claim])), named);
 }
 
-function expandLines(situation: Situation, request: Request, claims: ReadonlyMap<string, Claim>): Expansion {
+function expandLines(
+  situation: Situation,
+  request: Request,
+  claims: ReadonlyMap<string, Claim>,
+  named: ReadonlySet<string>,
+): Expansion {
   const present = new Set(situation.lines.map((line) => line.name));
   const original = originalLines(situation, claims);
   const exists = (name: string): boolean => present.has(toRaw(name)) || original.has(name);
@@ -74,14 +83,15 @@ function expandLines(situation: Situation, request: Request, claims: ReadonlyMap
 
   let contested: string | undefined;
   for (const name of matchable) {
-    const asked = declared.has(name) || others.has(name) ? undefined : declarationFor(name, undefined, patterns);
+    const asked =
+      declared.has(name) || others.has(name) || named.has(name) ? undefined : declarationFor(name, undefined, patterns);
     if (!asked || !isFreeFor(request, claims.get(name))) continue;
     if (isMatched(name, theirs)) contested ??= name;
     declared.set(name, asked);
   }
 
-  const named = [...declared.keys(), ...[...others].filter((key) => !isPattern(key))];
-  const idle = patterns.filter(({ matches }) => ![...matchable, ...named].some(matches));
+  const byName = [...declared.keys(), ...[...others].filter((key) => !isPattern(key))];
+  const idle = patterns.filter(({ matches }) => ![...matchable, ...byName].some(matches));
   return {
     declared,
     skipped: [...skipped, ...idle.filter((pattern) => pattern.declared.optional).map(({ key }) => key)],

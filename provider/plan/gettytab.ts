@@ -31,6 +31,8 @@ export interface ClassConduct {
   /** It runs something other than login(1), such as a greeter. */
   readonly replacesLogin: boolean;
   readonly capabilities: Capabilities;
+  /** Every name of the entries that all this rests on. */
+  readonly chain: readonly string[];
 }
 
 const tables = new WeakMap<Facts, ClassTable>();
@@ -69,19 +71,26 @@ export function withComingClasses(situation: Situation, requests: readonly Reque
 export function conductOf(name: string, situation: Situation): ClassConduct {
   const table = classesOn(situation);
   if (!table)
-    return { autologin: name === "autologin" || name.startsWith("al."), replacesLogin: false, capabilities: {} };
+    return {
+      autologin: name === "autologin" || name.startsWith("al."),
+      replacesLogin: false,
+      capabilities: {},
+      chain: [],
+    };
 
   const { capabilities } = table.resolve(name);
   // A break on the line moves getty on to the class in `nx=`.
   const reachable = new Set([name]);
+  const chain: string[] = [];
   let autologin = false;
   for (const each of reachable) {
-    const next = table.resolve(each).capabilities;
+    const { capabilities: next, chain: drawnOn } = table.resolve(each);
+    chain.push(...drawnOn);
     autologin ||= Boolean(next.al) && !replacesLogin(next);
     if (typeof next.nx === "string" && next.nx !== "") reachable.add(next.nx);
   }
   const breakage = unreadable(name, table) ?? unusable(name, capabilities, situation.facts);
-  return { breakage, autologin, replacesLogin: replacesLogin(capabilities), capabilities };
+  return { breakage, autologin, replacesLogin: replacesLogin(capabilities), capabilities, chain };
 }
 
 function replacesLogin({ lo = LOGIN, pl, pp }: Capabilities): boolean {

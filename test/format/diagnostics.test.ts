@@ -65,3 +65,29 @@ test.each([
   ["Linux", "6.1.0", undefined],
   ["Darwin", "23.0.0", undefined],
 ])("%s %s is %s", (system, release, dialect) => expect(dialectOf(system, release)).toBe(dialect));
+
+test.each([
+  [
+    "freebsd",
+    "on local",
+    "It is a word of the dialects netbsd, openbsd. If the file is meant for FreeBSD, leave it out.",
+  ],
+  ["freebsd", "on ifexists", "dialect dragonfly. If the file is meant for FreeBSD, write the status as `onifexists`."],
+  ["dragonfly", "onifexists", "write the status as `on ifexists`."],
+])("on %s, `%s` names the dialects that know the word", (dialect, flags, remedy) => {
+  expect(new TtysDocument(`t c vt ${flags}\n`, dialect).diagnostics[0].message).toContain(remedy);
+});
+
+test.each([
+  ["/usr/libexec/getty vt on", [["error", "getty has no class"]]],
+  ["/usr/libexec/getty vt off", [["warning", "getty has no class"]]],
+  ['"/usr/libexec/getty std.9600 vt100" vt on', [["error", "takes `vt100`, the word after its class"]]],
+  ['"/usr/libexec/getty std.9600 t" vt on', []],
+  ["\"/usr/libexec/getty 'Pc console'\" vt on", []],
+  ["/usr/local/sbin/mgetty vt on", []],
+  ["/usr/libexec/getty Pc vt on", [["error", "quote it"]]],
+])("getty's arguments: %s", (rest, expected) => {
+  expect(new TtysDocument(`t ${rest}\n`, "freebsd").diagnostics).toMatchObject(
+    expected.map(([severity, message]) => ({ severity, message: expect.stringContaining(message) })),
+  );
+});

@@ -103,3 +103,64 @@ describe("an edit is refused, and changes nothing", () => {
     expect(document.toBytes().toString()).toBe(text);
   });
 });
+
+describe("DragonFly's conditions", () => {
+  test("its stock line is clean, and reads as `onifexists`", () => {
+    const document = new TtysDocument('ttyv0 "/usr/libexec/getty Pc" cons25 on secure ifexists\n', "dragonfly");
+    expect([document.diagnostics, document.get("ttyv0").status]).toEqual([[], "onifexists"]);
+  });
+
+  test.each([
+    ["off secure", "onifexists", "on ifexists secure"],
+    ["on secure ifexists", "off", "off secure ifexists"],
+    ["off secure ifexists", "onifexists", "on secure ifexists"],
+    ["on secure ifexists", "on", "on secure"],
+    ["on secure ifexists", "onifconsole", "on ifconsole secure"],
+    ["on ifconsole ifexists", "onifexists", "on ifexists"],
+  ])("%s, made %s, is %s", (before, status, after) => {
+    expect(edit("dragonfly", `t c vt ${before}\n`, { status })).toBe(`t c vt ${after}\n`);
+  });
+});
+
+describe("the column after the status", () => {
+  test.each([
+    ["on  secure", "off secure", "off", "off secure"],
+    ["on  secure", "on  secure", "off", "off secure"],
+    ["off secure", "on  secure", "on", "on  secure"],
+    ["on   # note", "off  # note", "off", "off  # note"],
+    ["on  secure", "off secure", "onifexists", "onifexists secure"],
+    ["off secure", "on secure", "on", "on secure"],
+    ["on  secure", "off  secure", "off", "off  secure"],
+    ["on\tsecure", "off secure", "off", "off\tsecure"],
+  ])("%j beside %j, made %s, is %j", (before, neighbour, status, after) => {
+    const file = (flags) => `t c vt ${flags}\nu c vt ${neighbour}\n`;
+    expect(edit("freebsd", file(before), { status })).toBe(file(after));
+  });
+});
+
+describe("a command that has lost its quotes is replaced whole", () => {
+  const all = { command: "/usr/libexec/getty Pc", type: "vt100", status: "on", secure: true };
+  test.each([
+    ["freebsd", "t /usr/libexec/getty Pc vt100 on secure", all, 't "/usr/libexec/getty Pc" vt100 on secure'],
+    [
+      "netbsd",
+      "t\t/usr/libexec/getty std.9600\tvt220\ton # a",
+      all,
+      't\t"/usr/libexec/getty Pc"\tvt100\ton secure # a',
+    ],
+    ["freebsd", "t /bin/d -f -x none off", { command: "/bin/d -f -x", type: "none" }, 't "/bin/d -f -x" none off'],
+    [
+      "freebsd",
+      "t /usr/libexec/getty Pc dialup on",
+      { ...all, type: "dialup" },
+      't "/usr/libexec/getty Pc" dialup on secure',
+    ],
+    ["freebsd", "t /bin/d vt fast on", { command: "/bin/e" }, "t /bin/e vt fast on"],
+  ])("%s %j", (dialect, before, fields, after) => expect(edit(dialect, `${before}\n`, fields)).toBe(`${after}\n`));
+
+  test("but not if that would turn on a line that nobody asked for", () => {
+    expect(() => edit("freebsd", "t /usr/libexec/getty Pc vt100 on secure\n", { command: all.command })).toThrow(
+      /changes how `type`, `status`, `secure` are read. Declare those too/,
+    );
+  });
+});

@@ -28,8 +28,7 @@ export function diagnoseClasses(content: Raw, dialect: Dialect): Diagnostic[] {
 /** A fault that moves the end of an entry, so that no edit of it can be trusted. */
 export function damageOf(entry: ClassEntry): Problem | undefined {
   const { title } = TRAITS[entry.dialect];
-  if (entry.name === undefined) return undefined;
-  if (entry.body.endsWith("\\\r")) {
+  if (entry.name !== undefined && entry.body.endsWith("\\\r")) {
     return error(
       "carriage-return",
       `a carriage return follows the \\, so ${title} ends the class there. Save the file with LF line ends.`,
@@ -40,7 +39,7 @@ export function damageOf(entry: ClassEntry): Problem | undefined {
       "bare-carriage-return",
       `${title} misreads lines that end in CR alone as one line. Save the file with LF line ends.`,
     );
-  if (!dangles(entry)) return undefined;
+  if (entry.name === undefined || !dangles(entry)) return undefined;
   return error("dangling-backslash", `the file ends in a backslash, so ${title} drops this class. Remove the last \\.`);
 }
 
@@ -67,12 +66,12 @@ function misreading(entry: ClassEntry): Problem | undefined {
       `these capabilities belong to no class, so ${title} ignores them. End the line before with a \\ and nothing after it.`,
     );
   if (/^[ \t]/.test(body))
-    return error("leading-blank", `${title} misreads the blank at the start as part of the class's name. Remove it.`);
+    return error("stray-blank", `${title} misreads the blank at the start as part of the class's name. Remove it.`);
   if (name !== undefined && entry.unfinished)
     return error("no-final-newline", `the file ends without a newline, so ${title} drops this class. Add the newline.`);
   const padded = entry.names.find((each) => /^[ \t]|[ \t\r]$/.test(each));
   if (padded === undefined) return undefined;
-  return error("leading-blank", `${title} misreads the blank in ${show(padded)} as part of the name. Remove it.`);
+  return error("stray-blank", `${title} misreads the blank in ${show(padded)} as part of the name. Remove it.`);
 }
 
 /** The rest of a sentence that starts with the class, without its remedy. */
@@ -127,7 +126,7 @@ function fieldProblem({ name, mark, spelling }: Field, dialect: Dialect): Proble
   const type = CAPABILITY_TYPES.get(name);
   // The stock files have a form-feed delay under this name, which no getty has ever looked for.
   if (name === "ff" || /^[ \t]*(#|\\[ \t]*$)/.test(spelling)) return undefined;
-  const bare = name.replace(/^[ \t]+|[ \t\r]+$/g, "");
+  const bare = name.replace(/[ \t\r]|\xc2?\xa0/g, "");
   if (!type && CAPABILITY_TYPES.has(bare))
     return error(
       "stray-blank",

@@ -73,7 +73,7 @@ export function guardsOfClasses(
     const changed = reached.filter(
       ([name]) => !isDeepStrictEqual(asGettyHasIt(name, before), asGettyHasIt(name, after)),
     );
-    const refusals = changed.flatMap(([name, lines]) => guardUsers(name, lines, before, after));
+    const refusals = reached.flatMap(([name, lines]) => guardUsers(name, lines, before, after));
     const idle = changes.flatMap((change) => {
       const refused = reached.some(([name]) => drawsOn(name, [change], after) && conductOf(name, after).breakage);
       return change.givenBack || !change.after
@@ -109,7 +109,7 @@ function activeLinesByClass(lines: readonly Line[], { dialect, facts }: Situatio
 }
 
 function drawsOn(name: string, changes: readonly Change[], situation: Situation): boolean {
-  const chain = classesOn(situation)?.resolve(name).chain ?? [];
+  const { chain } = conductOf(name, situation);
   return changes.some((change) => chain.includes(change.name));
 }
 

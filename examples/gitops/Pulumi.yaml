@@ -1,5 +1,5 @@
 name: gitops
 description: An inventory that GitHub Actions previews, applies and watches for drift
-runtime: nodejs
+runtime: { name: nodejs, options: { typescript: false } }
 options:
   refresh: always

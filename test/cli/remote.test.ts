@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { parseInventory } from "../../provider/inventory/load";
+import { parseInventory, readInventory } from "../../provider/inventory/load";
 import { freePort } from "../../tools/hosts/openssh";
 import { run } from "../../tools/run";
 import { CLI, cli, inventoryOf } from "../support/cli";
@@ -136,6 +136,34 @@ test("import --write creates an inventory from options, and keeps the encoding o
   editByHand(host, "the operators use this one", "Büro".replace("ü", "\xc3\xbc"));
   await cli(["import", "--inventory", file, "--write"]);
   expect(readFileSync(file).equals(windows(text.replace("the operators use this one", '"Büro"')))).toBe(true);
+});
+
+test("import --classes declares a host's classes, and --edits then tells hand edits from pending changes", async () => {
+  const host = await sandbox();
+  const file = save(inventoryOf({ gw: host.target }));
+  const update = (...flags) => cli(["import", "--inventory", file, "--write", ...flags]);
+  const declared = () => readInventory(file).hosts[0];
+  await update("--classes");
+  const { entries, classes } = declared();
+  expect([...classes.keys()]).toEqual(["3wire", "Pc"]);
+  expect((await diff(file)).status).toBe(0);
+
+  await apply(host.target, Object.fromEntries(entries));
+  await apply(host.target, {}, { classes });
+  writeFileSync(file, readFileSync(file, "utf8").replace("3wire: {}", "3wire: { sp: 300 }").replace("vt100", "vt220"));
+  editByHand(host, /(ttyv3.*)on /, "$1off");
+  editByHand(
+    { file: join(host.root, "etc/gettytab"), read: () => readFileSync(join(host.root, "etc/gettytab"), "latin1") },
+    ":ht:",
+    ":ht@:",
+  );
+  expect(await update("--edits")).toMatchObject({ status: 0, stderr: `bsd-ttys: ${file}: 1 host read, 1 updated.\n` });
+  expect(Object.fromEntries([...declared().entries, ...declared().classes])).toMatchObject({
+    ttyv3: { status: "off" },
+    ttyu0: { type: "vt220" },
+    Pc: { capabilities: { ht: false } },
+    "3wire": { capabilities: { sp: 300 } },
+  });
 });
 
 // Where OpenSSH hosts can run, util-linux is there too, and its `script` gives the command a terminal.

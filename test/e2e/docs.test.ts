@@ -13,7 +13,7 @@ import { needing } from "../support/needs";
 import { aliasHosts } from "../support/ssh";
 
 test("every kind of snippet is one that a test checks", () => {
-  // `sh walkthrough` is run with the package's tests, and `text` is compared with the output of `npm start`.
+  // `sh walkthrough` has a test file of its own, and `text` is compared with the output of `npm start`.
   expect([...new Set(snippets().map(({ tag }) => tag))].sort()).toEqual([
     "sh",
     "sh checkout",
@@ -89,6 +89,7 @@ needing("openssh")("shell snippets", () => {
     const [gw1, gw2, cwd] = [await openssh(), await openssh({ dialect: "openbsd" }), scratch()];
     aliasHosts(join(cwd, ".ssh"), { gw1, gw2 }, { gw1: "User admin" });
     put(cwd, "ttys", sampleTtys("freebsd"));
+    put(cwd, "gettytab", "Pc:ht:\n");
     put(cwd, "inventory.yaml", "hosts:\n  gw1: { ttys: { ttyv0: { status: on } } }\n");
     symlinkSync(CLI, join(cwd, "bsd-ttys"));
     const { status, output } = await run("sh", ["-ec", code], {

@@ -1,12 +1,10 @@
-import { cpSync, readdirSync, readFileSync } from "node:fs";
+import { cpSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import * as pulumi from "@pulumi/pulumi";
 import { expect, test, vi } from "vitest";
-import { parse } from "yaml";
 import { checkInputs } from "../../provider/resources/inputs";
-import { put } from "../../tools/hosts/tree";
-import { CHECKOUT, run, succeed } from "../../tools/run";
-import { editByHand, openssh, scratch } from "../support/hosts";
+import { CHECKOUT } from "../../tools/run";
+import { openssh } from "../support/hosts";
 import { needing } from "../support/needs";
 import { TestProject } from "../support/pulumi";
 import { aliasHosts } from "../support/ssh";
@@ -51,70 +49,6 @@ needing("engine", "openssh")("examples", () => {
     );
     expect(await (await project.init(config)).up()).not.toContain("warning");
     for (const [host, line] of Object.entries(expected)) expect(hosts[host].read()).toMatch(line);
-  });
-
-  test("gitops: every command of the three workflows", async () => {
-    const gw1 = await openssh();
-    const project = example("gitops");
-    const ssh = aliasHosts(join(project.home, ".ssh"), { gw1 }, { gw1: "User admin" });
-    const sh = (script, env = {}) =>
-      succeed(run("bash", ["-e", "-c", script], { cwd: project.folder, env: { ...project.env, ...env } }));
-
-    // The key comes from the workflow's secret alone, the packages from this checkout, and `gh` is a stand-in.
-    put(ssh, "conf.d/hosts", readFileSync(join(ssh, "conf.d/hosts"), "utf8").replace(/ IdentityFile.*\n/, ""));
-    cpSync(join(ssh, "known_hosts"), join(project.folder, "known_hosts"));
-    const links = Object.fromEntries(
-      ["pulumi-bsd-ttys", "@pulumi/pulumi", "typescript"].map((name) => [
-        name,
-        `file:${join(CHECKOUT, "node_modules", name)}`,
-      ]),
-    );
-    project.write(
-      "package.json",
-      JSON.stringify({
-        name: "fleet",
-        main: "index.ts",
-        dependencies: { ...links, "pulumi-bsd-ttys": `file:${CHECKOUT}` },
-      }),
-    );
-    const outside = scratch();
-    put(outside, "gh", `#!/bin/sh\necho "$*" >>${outside}/gh.log\n`, 0o755);
-    project.env.PATH = `${outside}:${project.env.PATH}`;
-    await sh(`npm install --ignore-scripts --no-audit; git init -q --bare ${outside}/origin; git init -q -b main; git remote add origin ${outside}/origin
-      git add inventory.yaml; git -c user.name=test -c user.email=test@example.org commit -qm start`);
-    await project.init({}, "prod");
-
-    const contexts = {
-      "secrets.SSH_PRIVATE_KEY": readFileSync(gw1.target.connection.privateKeyPath, "utf8"),
-      "github.event.number": "7",
-    };
-    const workflow = async (name) => {
-      const { env, jobs } = parse(readFileSync(join(project.folder, ".github/workflows", `${name}.yml`), "utf8"));
-      for (const step of jobs[name].steps.filter((each) => each.run)) {
-        const variables = Object.entries({ ...env, ...step.env }).map(([key, value]) => [
-          key,
-          contexts[/\{\{ (.*) \}\}/.exec(value)[1]] ?? "",
-        ]);
-        await sh(step.run, Object.fromEntries(variables));
-      }
-    };
-    const original = gw1.read();
-    await workflow("preview");
-    expect(readFileSync(join(project.folder, "diff.md"), "utf8")).toContain("# getty stops on ttyv3");
-    expect(gw1.read()).toBe(original);
-    await workflow("up");
-    expect(await gw1.events()).toEqual(["HUP", "stopped ttyv3"]);
-    await workflow("drift");
-    editByHand(gw1, /(ttyv3.*)off/, "$1on");
-    await workflow("drift");
-
-    expect(readFileSync(join(outside, "gh.log"), "utf8")).toMatch(
-      /^pr comment 7 --body-file diff.md\npr list .*\npr create --head ttys-drift .*\n$/,
-    );
-    const { stdout } = await sh("git diff -U0 main origin/ttys-drift | grep '^[-+] '");
-    expect(stdout).toBe(
-      "-      ttyv3: { status: off } # nobody uses the fourth screen\n+      ttyv3: { status: on } # nobody uses the fourth screen\n",
-    );
   });
 });
 

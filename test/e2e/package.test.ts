@@ -1,4 +1,4 @@
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
@@ -6,31 +6,21 @@ import { peerDependencies, version } from "../../package.json";
 import { PLAIN_PROJECT } from "../../tools/engine/project";
 import { CHECKOUT, run, succeed } from "../../tools/run";
 import { inventoryOf } from "../support/cli";
-import { snippets } from "../support/docs";
-import { hups, openssh, sandbox, scratch, watch } from "../support/hosts";
+import { sandbox } from "../support/hosts";
+import { useRuntime } from "../support/installing";
 import { needing } from "../support/needs";
 import { TestProject } from "../support/pulumi";
-import { aliasHosts } from "../support/ssh";
 
 const OLDEST_SDK = peerDependencies["@pulumi/pulumi"].slice(1);
 const tool = (name) => join(CHECKOUT, "node_modules/.bin", name);
 const inCheckout = (program, ...args) => succeed(run(program, args, { cwd: CHECKOUT }));
 
-let [folder, tarball, repository, packed] = [];
+let [folder, tarball, packed] = [];
 
 beforeAll(async () => {
   folder = mkdtempSync(join(tmpdir(), "bsd-ttys-package-"));
   [packed] = JSON.parse((await inCheckout("npm", "pack", "--json", "--pack-destination", folder)).stdout);
   tarball = join(folder, packed.filename);
-
-  // A repository of the tree as it stands, committed or not.
-  repository = join(folder, "repository");
-  mkdirSync(repository);
-  const files = (await inCheckout("git", "ls-files", "-zco", "--exclude-standard")).stdout.split("\0");
-  for (const file of files.filter((name) => name && existsSync(join(CHECKOUT, name))))
-    cpSync(join(CHECKOUT, file), join(repository, file));
-  const commit = "git init -q && git add -A && git -c user.name=test -c user.email=test@example.org commit -qm tree";
-  await succeed(run("sh", ["-c", commit], { cwd: repository }));
 });
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
@@ -77,12 +67,10 @@ needing("engine")("installed outside the checkout", () => {
     ["npm", "commonjs", OLDEST_SDK, "20"],
     ["pnpm", "module", "latest", "latest"],
   ])("from a tarball by %s, for a %s program, with SDK %s on Node %s", async (manager, type, sdk, node) => {
-    const [host, project, runtime] = [await sandbox(), new TestProject(), scratch()];
+    const [host, project] = [await sandbox(), new TestProject()];
     const inProject = (program, ...args) => succeed(run(program, args, { cwd: project.folder, env: project.env }));
 
-    const binary = `node-${process.platform === "darwin" && process.arch === "arm64" ? "bin-" : ""}${process.platform}-${process.arch}`;
-    await inProject("npm", "install", "--prefix", runtime, "--no-audit", `${binary}@${node}`);
-    project.env.PATH = `${join(runtime, "node_modules", binary, "bin")}:${project.env.PATH}`;
+    await useRuntime(project, { node });
     const major = Number((await inProject("node", "-p", "parseInt(process.versions.node)")).stdout);
     expect(node === "20" ? major === 20 : major > 22).toBe(true);
 
@@ -103,25 +91,5 @@ needing("engine")("installed outside the checkout", () => {
     expect((await inProject("node_modules/.bin/bsd-ttys", "diff", "--inventory", "inventory.yaml")).stdout).toContain(
       "1 as declared",
     );
-  });
-});
-
-needing("engine", "openssh")("the README", () => {
-  test("leads from an empty folder, by npm and Git, to an imported host and a reviewed change", async () => {
-    const [gw1, project] = [await openssh(), new TestProject()];
-    aliasHosts(join(project.home, ".ssh"), { gw1 }, { gw1: "User admin" });
-    const env = { ...project.env, PULUMI_BACKEND_URL: undefined, REPOSITORY: `file://${repository}` };
-    const follow = async ({ code }) => (await succeed(run("sh", ["-ec", code], { cwd: project.folder, env }))).output;
-    const [adopt, review] = snippets("sh walkthrough");
-
-    const untouched = await watch(gw1);
-    await follow(adopt);
-    await untouched();
-    project.write(
-      "inventory.yaml",
-      readFileSync(join(project.folder, "inventory.yaml"), "utf8").replace(/(console: .*secure: )true/, "$1false"),
-    );
-    expect(await follow(review)).toContain("single-user mode will ask for the root password");
-    expect([gw1.read(), await hups(gw1)]).toEqual([expect.stringMatching(/^console.*off$/m), 1]);
   });
 });

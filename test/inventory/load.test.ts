@@ -9,6 +9,7 @@ import { inventoryJsonSchema } from "../../provider/inventory/schema";
 import { intoWaves } from "../../provider/inventory/waves";
 import { CHECKOUT } from "../../tools/run";
 import { scratch } from "../support/hosts";
+import { FIXTURES } from "../support/paths";
 
 const load = (text) => parseInventory(text, "inv.yaml");
 const lineOf = (fields) => `hosts:\n  gw:\n    ttys:\n      t: { ${fields} }\n`;
@@ -91,6 +92,20 @@ describe("patterns across layers", () => {
     expect(() => layered('"*": { type: a }', '"v*": { type: b, secure: yes }', '"*": { secure: no }')).toThrow(
       "hosts.gw.ttys.* repeats a pattern whose `type` is overridden by `v*`",
     );
+  });
+});
+
+test("the stored inventory of version 2 keeps its meaning", () => {
+  const [{ entries, classes }] = readInventory(join(FIXTURES, "inventory-2/inventory.yaml")).hosts;
+  expect([...entries]).toEqual([
+    ["ttyv0", { secure: true }],
+    ["ttyv[1-7]", { status: "off" }],
+    ["ttyd0", { status: "on", optional: true }],
+    ["*", { secure: false, status: "on" }],
+  ]);
+  expect(Object.fromEntries(classes)).toEqual({
+    kiosk: { capabilities: { al: "", ht: false, sp: 9600, tc: "Pc" } },
+    unused: { absent: true },
   });
 });
 

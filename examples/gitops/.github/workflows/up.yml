@@ -3,9 +3,6 @@ on:
   push: { branches: [main] }
 permissions: { contents: read }
 concurrency: ttys
-env:
-  BSD_TTYS_PRIVATE_KEY: ${{ secrets.SSH_PRIVATE_KEY }}
-  PULUMI_ACCESS_TOKEN: ${{ secrets.PULUMI_ACCESS_TOKEN }}
 
 jobs:
   up:
@@ -16,5 +13,9 @@ jobs:
       - uses: actions/setup-node@v4
         with: { node-version: 22 }
       - uses: pulumi/actions@v6
-      - run: npm ci --ignore-scripts
+      # Not --ignore-scripts: a Git dependency is built as it is installed.
+      - run: npm ci
       - run: pulumi up --stack prod --yes --continue-on-error
+        env:
+          BSD_TTYS_PRIVATE_KEY: ${{ secrets.SSH_PRIVATE_KEY }}
+          PULUMI_ACCESS_TOKEN: ${{ secrets.PULUMI_ACCESS_TOKEN }}

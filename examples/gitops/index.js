@@ -1,3 +1,3 @@
-import { TtysFleet } from "pulumi-bsd-ttys";
+const { TtysFleet } = require("pulumi-bsd-ttys");
 
 new TtysFleet("ttys", { inventory: "inventory.yaml" });

@@ -3,6 +3,7 @@ import { parseLines } from "../format/line";
 import { readInventory, selectHosts } from "../inventory/load";
 import { overriddenValues } from "../inventory/overridden";
 import type { ResolvedHost } from "../inventory/resolve";
+import { withGettytab } from "../plan/gettytab";
 import { planForReview } from "../plan/planner";
 import type { Request, Situation } from "../plan/situation";
 import { choose, parseArguments, usage } from "./arguments";
@@ -39,12 +40,14 @@ async function compare(
   { name, classes }: ResolvedHost,
   read: (request: Request) => Promise<Situation>,
 ): Promise<Comparison> {
-  const ttys = plan(situation, request);
-  if (classes.size === 0) return comparisonOf(name, ttys, undefined);
-  const { unmanaged: _, comingClasses: __, ...common } = request;
+  if (classes.size === 0 && !situation.facts.hasClassRecord)
+    return comparisonOf(name, plan(situation, request), undefined);
+  // Each file is judged by what the other will be.
+  const ofClasses = { ...request, entries: new Map(), unmanaged: undefined, comingClasses: undefined, classes };
+  const gettytab = await read(ofClasses);
+  const ttys = plan(withGettytab(situation, plan(gettytab, ofClasses).content), request);
   const comingLines = parseLines(ttys.content, TRAITS[situation.dialect]);
-  const ofClasses = { ...common, entries: new Map(), classes, comingLines };
-  return comparisonOf(name, ttys, plan(await read(ofClasses), ofClasses));
+  return comparisonOf(name, ttys, plan(gettytab, { ...ofClasses, comingLines }));
 }
 
 function plan(situation: Situation, request: Request): PlannedFile {

@@ -34,7 +34,7 @@ needing("engine")("the SDK and the engine", () => {
       const provider = '({create:async()=>({id:"id",outs:{made:true}}),diff:async(_,__,{value})=>({changes:value==="new"})})';
       const make = (name, value, options) => new StubbedResource("Probe", provider, name, { value }, options);
       const isPreview = pulumi.runtime.isDryRun();
-      const made = [make("same", "old", { retainOnDelete: true }), make("updated", isPreview ? pulumi.secret("new") : "old")];
+      const made = [make("same", "old", { retainOnDelete: true, aliases: [{ name: "former" }] }), make("updated", isPreview ? pulumi.secret("new") : "old")];
       const urns = [];
       for (const [index, resource] of made.entries()) resource.urn.apply((urn) => (urns[index] = urn));
       run.whenProgramEnds(async () => {
@@ -42,6 +42,7 @@ needing("engine")("the SDK and the engine", () => {
         const answers = {
           isDynamic: made[0] instanceof pulumi.dynamic.Resource,
           resources: run.resourcesInProgram().length,
+          alias: await pulumi.output(run.aliasesOf(made[0], "any")[0]).promise(),
           hasEngine: run.hasEngine(),
           steps: await Promise.all(urns.map(engine.registered)),
           outputs: (await engine.storedOutputs()).get(urns[0]),
@@ -60,7 +61,11 @@ needing("engine")("the SDK and the engine", () => {
     await project.ok(["preview"]);
     const answers = JSON.parse(readFileSync(join(project.folder, "answers.json"), "utf8"));
     expect(answers.isDynamic, changed("stub.ts")).toBe(true);
-    expect(answers, changed("run.ts")).toMatchObject({ hasEngine: true, resources: 2 });
+    expect(answers, changed("run.ts")).toMatchObject({
+      hasEngine: true,
+      resources: 2,
+      alias: expect.stringMatching(/Probe::former$/),
+    });
     expect(answers, changed("engine.ts")).toMatchObject({
       steps: [
         { id: "id", state: { made: true } },

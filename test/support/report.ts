@@ -13,7 +13,8 @@ export function sectionsIn(output) {
       const [whole, topic, qualifier, places] = heading;
       current = { indent: row.length - whole.length, lines: [] };
       sections.push({ topic, qualifier, places: places.split(", "), lines: current.lines });
-    } else if (current && /^[-+ ] \S/.test(row.slice(current.indent))) current.lines.push(row.slice(current.indent));
+    } else if (current && /^([-+] | {2}\S)/.test(row.slice(current.indent)))
+      current.lines.push(row.slice(current.indent));
     else current = undefined;
   }
   return sections;

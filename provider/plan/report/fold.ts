@@ -9,6 +9,8 @@ export interface Remark {
   /** The host, or the resource whose host is not known. */
   readonly place: string;
   readonly topic: Topic;
+  /** Whether it is about classes, and not lines. */
+  readonly inGettytab?: boolean;
   /** Why it happens, or what it depends on. It goes into the heading. */
   readonly qualifier?: string;
   /** The name of the line or class, to sort by. */
@@ -18,28 +20,31 @@ export interface Remark {
 }
 
 /** What is true of each of some hosts. */
-export interface Section extends Pick<Remark, "topic" | "qualifier" | "lines"> {
+export interface Section extends Pick<Remark, "topic" | "inGettytab" | "qualifier" | "lines"> {
   readonly places: readonly string[];
 }
 
 /** Says each thing once, with all the hosts that it is true of. The result does not depend on the order of the remarks. */
 export function fold(remarks: readonly Remark[]): Section[] {
-  const alike = groupBy(remarks, ({ topic, qualifier, lines }) => [topic, qualifier, lines])
+  const alike = groupBy(remarks, (remark) => [kindOf(remark), remark.lines])
     .map((group) => ({ ...group[0], places: [...new Set(group.map((remark) => remark.place))].sort(byName) }))
     .sort((a, b) => byName(a.about ?? "", b.about ?? "") || byName(a.lines.join("\n"), b.lines.join("\n")));
-  return groupBy(alike, ({ topic, qualifier, places }) => [topic, qualifier, places])
+  return groupBy(alike, (each) => [kindOf(each), each.places])
     .map((group): Section => {
-      const { topic, qualifier, places } = group[0];
-      return { topic, qualifier, places, lines: group.flatMap((each) => each.lines) };
+      const { topic, inGettytab, qualifier, places } = group[0];
+      return { topic, inGettytab, qualifier, places, lines: group.flatMap((each) => each.lines) };
     })
     .sort(
       (a, b) =>
         TOPICS.indexOf(a.topic) - TOPICS.indexOf(b.topic) ||
+        Number(b.inGettytab ?? false) - Number(a.inGettytab ?? false) ||
         b.places.length - a.places.length ||
         byName(a.places.join(), b.places.join()) ||
         byName(a.qualifier ?? "", b.qualifier ?? ""),
     );
 }
+
+const kindOf = ({ topic, inGettytab = false, qualifier }: Remark): unknown => [topic, inGettytab, qualifier];
 
 function groupBy<T>(items: readonly T[], keyOf: (item: T) => unknown): [T, ...T[]][] {
   const groups = new Map<string, [T, ...T[]]>();

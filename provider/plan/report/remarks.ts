@@ -19,16 +19,22 @@ export function remarksOnOutcome(place: string, outcome: Outcome, situation: Sit
   const describe = (finding: Finding): string[] => sentences(secret ? `[${finding.code}]` : describeFinding(finding));
   if (error) return [{ place, topic: "refused", qualifier, lines: describeError(outcome, situation) }];
 
-  const warnings = findings
-    .filter((finding) => !blocks(finding))
-    .map((finding): Remark => ({ place, topic: "warning", lines: describe(finding) }));
+  const asides: Remark[] = [
+    ...findings
+      .filter((finding) => !blocks(finding))
+      .map((finding) => ({ place, topic: "warning" as const, lines: describe(finding) })),
+    ...outcome.skipped.map((name) => {
+      const lines = sentences(`${name} is optional, and the file has no such line`);
+      return { place, topic: "note" as const, about: name, lines };
+    }),
+  ];
   const refusals = findings.filter(blocks).flatMap(describe);
   const each = changes.map((change) =>
     remarkOnChange(place, hangsUp(change, situation) ? "hang-up" : "change", change, outcome, situation),
   );
-  if (refusals.length === 0) return [...each.map((remark) => ({ ...remark, qualifier })), ...warnings];
+  if (refusals.length === 0) return [...each.map((remark) => ({ ...remark, qualifier })), ...asides];
   const lines = [...each.flatMap((remark) => remark.lines), ...refusals];
-  return [{ place, topic: "refused", qualifier, about: changes[0]?.name, lines }, ...warnings];
+  return [{ ...each[0], place, topic: "refused", qualifier, lines }, ...asides];
 }
 
 /** How the host differs from a request that is not going to be applied. */
@@ -38,10 +44,12 @@ export function remarksOnDrift(place: string, outcome: Outcome, situation: Situa
       { place, topic: "drift", qualifier: "which needs repair by hand", lines: describeError(outcome, situation) },
     ];
   const qualifier = "which this run leaves; `up --refresh` repairs it unless `ignoreChanges` covers it";
-  return outcome.changes.map((change) => ({
-    ...remarkOnChange(place, "drift", change, outcome, situation),
-    qualifier,
-  }));
+  // The other guards speak of a change, and there is going to be none.
+  const findings = outcome.findings.filter(({ code }) => code === "no-match");
+  return [
+    ...outcome.changes.map((change) => ({ ...remarkOnChange(place, "drift", change, outcome, situation), qualifier })),
+    ...remarksOnOutcome(place, { ...outcome, changes: [], skipped: [], findings }, situation),
+  ];
 }
 
 export function remarksOnOwed(place: string, { owed }: Situation, text: string): Remark[] {
@@ -58,7 +66,7 @@ function remarkOnChange(place: string, topic: Topic, change: Change, outcome: Ou
   const lines = holdsSecret(outcome, situation)
     ? sentences("(a line that holds a secret changes, and is not shown)")
     : describeChanges({ ...outcome, changes: [change] }, situation);
-  return { place, topic, about: change.name, lines };
+  return { place, topic, inGettytab: situation.subject === "gettytab", about: change.name, lines };
 }
 
 function describeError(outcome: Outcome, situation: Situation): string[] {

@@ -15,9 +15,9 @@ const TITLES: Readonly<Record<Topic, string>> = {
 export const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? "" : "s"}`;
 
 /** A section's heading, up to the names of its hosts. */
-export function headingOf({ topic, qualifier, places }: Section): string {
+export function headingOf({ topic, inGettytab, qualifier, places }: Section): string {
   const many = count(places.length, topic === "unknown" ? "resource" : "host");
-  return `${TITLES[topic]} ${many}${qualifier ? `, ${qualifier}` : ""}:`;
+  return `${TITLES[topic]} ${many}${inGettytab ? ", in gettytab" : ""}${qualifier ? `, ${qualifier}` : ""}:`;
 }
 
 export type Part = "heading" | "removed" | "added" | "sentence";

@@ -10,6 +10,7 @@ const { getStore, getLocalStore, getStackResource } = state as unknown as {
   getLocalStore(): object | undefined;
   getStackResource(): (pulumi.Resource & { outputs: { promise(): Promise<unknown> } }) | undefined;
 };
+const { allAliases } = pulumi as unknown as { allAliases(...args: unknown[]): pulumi.Input<string>[] };
 const { waitForRPCs } = pulumi.runtime as unknown as { waitForRPCs(): Promise<void> };
 
 /** The exit status by which a program tells Pulumi that it has already said what went wrong. */
@@ -40,6 +41,13 @@ export function resourcesInProgram(): pulumi.Resource[] {
       (child) => [child, ...under(child)],
     );
   return under(getStackResource());
+}
+
+/** The URNs that a resource may have had, by its own `aliases` or its parent's. */
+export function aliasesOf(resource: pulumi.Resource, type: string): pulumi.Input<string>[] {
+  type Private = { __name: string; __aliases?: pulumi.Input<string>[]; __parentResource?: Private };
+  const { __name, __aliases = [], __parentResource: parent } = resource as unknown as Private;
+  return parent ? allAliases(__aliases, __name, type, parent, parent.__name) : __aliases;
 }
 
 /** False under mocks, and where the package is only used as a library. */

@@ -36,7 +36,9 @@ export class Lifecycle implements dynamic.ResourceProvider<Properties, Propertie
     private readonly refresh: Refresh = new Refresh(hosts),
   ) {}
 
-  async check(olds: Properties, news: Properties): Promise<dynamic.CheckResult<Properties>> {
+  async check(olds: Properties, { __coming, ...news }: Properties): Promise<dynamic.CheckResult<Properties>> {
+    // A fleet's word on which hosts come next. It goes no further, and so never reaches state.
+    if (typeof __coming === "string") this.hosts.expect(JSON.parse(__coming));
     const inputs = keepingRemovals(olds, news);
     return { inputs, failures: checkInputs(this.kind, inputs) };
   }

@@ -1,8 +1,9 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { Request } from "../../plan/situation";
-import type { Spec } from "../inputs";
+import { CLASS_NAMES, type Spec } from "../inputs";
 import { type StoredOptions, storedOptions } from "../internals/engine";
-import { resourcesInProgram } from "../internals/run";
+import { aliasesOf, resourcesInProgram } from "../internals/run";
+import { typeOf } from "../internals/stub";
 import { known } from "../program/known";
 import { FORGET_VARIABLE, isForgotten, releaseOf } from "../request";
 import type { Step, Stored } from "./steps";
@@ -11,7 +12,7 @@ import type { Step, Stored } from "./steps";
 export interface Departure {
   readonly spec: Spec;
   readonly request: Request;
-  /** The member that replaces it under the same name. */
+  /** The member that replaces it under the same name, or one of its aliases. */
   readonly successor: Step | undefined;
   /** Why the provider is not going to give its lines back. */
   readonly keptBy: string | undefined;
@@ -42,7 +43,7 @@ export async function departuresOf(
   const [all = [], staying] = await Promise.all([storedOptions(), stayingInProgram()]);
   const leaving = missing.filter(({ id }) => !staying.has(id));
   const options = new Map(all.map((each) => [each.id, each]));
-  const successors = new Map(steps.filter((step) => !step.id).map((step) => [step.member.urn, step]));
+  const successors = await byEveryUrn(steps.filter((step) => !step.id));
   const mayBeTakenOver = steps.some((step) => !step.work);
   const depart = (id: string, spec: Spec, from?: Stored): Departure => {
     const [own, successor] = [options.get(id), from && successors.get(from.urn)];
@@ -62,6 +63,16 @@ export async function departuresOf(
     ...leaving.filter(({ id }) => !options.get(id)?.pendingReplacement).map((each) => depart(each.id, each.spec, each)),
     ...strays.filter(({ id }) => options.get(id)?.delete).map(({ id, spec }) => depart(id, spec)),
   ];
+}
+
+async function byEveryUrn(steps: readonly Step[]): Promise<Map<string, Step>> {
+  const found = new Map<string, Step>();
+  for (const step of steps) {
+    const { resource, kind, urn } = step.member;
+    const aliases = await known(aliasesOf(resource, typeOf(CLASS_NAMES[kind])));
+    for (const each of [urn, ...(aliases?.value ?? [])]) found.set(each, step);
+  }
+  return found;
 }
 
 function optionThatKeeps(

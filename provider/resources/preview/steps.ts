@@ -1,3 +1,4 @@
+import type * as pulumi from "@pulumi/pulumi";
 import type { Request } from "../../plan/situation";
 import { asksSomethingElse, differs } from "../compare";
 import { CLASS_NAMES, type Kind, type Properties, type Spec, specOf } from "../inputs";
@@ -12,6 +13,7 @@ export interface Member {
   readonly kind: Kind;
   readonly name: string;
   readonly urn: string;
+  readonly resource: pulumi.Resource;
   readonly deleteBeforeReplace: boolean | undefined;
 }
 

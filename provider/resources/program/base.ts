@@ -28,6 +28,11 @@ export interface TargetArgs extends Inputs<Omit<Target, "connection">> {
 /** How a fleet tells a resource where it came from. It is not an input that users write. */
 export const FLEET_CONTEXT: unique symbol = Symbol("fleet context");
 
+export interface FromFleet extends Partial<Context> {
+  /** The hosts of a wave, for its first resource. The engine shows the provider only a few resources at a time. */
+  coming?: readonly Target[];
+}
+
 /** What `TtysEntry`, `TtysFile` and `GettyClass` have in common. */
 export abstract class TtysResource extends StubbedResource {
   /** The dialect in which the file was read. */
@@ -44,9 +49,9 @@ export abstract class TtysResource extends StubbedResource {
   ) {
     const {
       connection,
-      [FLEET_CONTEXT]: fromFleet,
+      [FLEET_CONTEXT]: { coming, ...fromFleet } = {},
       ...declared
-    } = { ...args } as Properties & { [FLEET_CONTEXT]?: Partial<Context> };
+    } = { ...args } as Properties & { [FLEET_CONTEXT]?: FromFleet };
     // The engine cannot pass `import` to a dynamic provider, so it travels as an input.
     const { import: importId, ...options } = opts;
     const program = Program.current();
@@ -59,6 +64,7 @@ export abstract class TtysResource extends StubbedResource {
       ...declared,
       connection: withCredentials(connection),
       __context: context({}),
+      ...(coming && { __coming: JSON.stringify(coming) }),
       ...(kind === "file" && {
         entries: withPatternsSealed(declared.entries),
         // A turn later, the rest of the program has made its resources too.

@@ -7,7 +7,7 @@ import { isPattern } from "../../format/patterns";
 import { type ResolvedHost, wordsUsedBy } from "../../inventory/resolve";
 import type { Inventory } from "../../inventory/schema";
 import type { Context } from "../inputs";
-import { FLEET_CONTEXT, type TargetArgs, type TtysResource } from "./base";
+import { FLEET_CONTEXT, type FromFleet, type TargetArgs, type TtysResource } from "./base";
 import { TtysEntry } from "./entry";
 import { TtysFile } from "./file";
 import { GettyClass } from "./getty-class";
@@ -27,13 +27,17 @@ export function resourcesFor(
   host: ResolvedHost,
   inventory: Inventory,
   opts: pulumi.CustomResourceOptions,
+  takeComing: () => FromFleet["coming"],
 ): TtysResource[] {
   const site: Site = {
     host,
     opts,
     nameOf: (...parts) =>
       [fleet, ...[host.name, ...parts].map((part) => part.replace(/[%/:]/g, encodeURIComponent))].join("/"),
-    target: (context) => ({ ...host.target, [FLEET_CONTEXT]: { inventory: { fleet, host: host.name }, ...context } }),
+    target: (context) => ({
+      ...host.target,
+      [FLEET_CONTEXT]: { inventory: { fleet, host: host.name }, coming: takeComing(), ...context },
+    }),
   };
   const classes = (absent: boolean): GettyClass[] =>
     basesFirst(host.classes)

@@ -59,7 +59,8 @@ export class TtysFleet extends pulumi.ComponentResource {
         if (index > 0)
           gate = [new Wave(`${name}/after-wave-${index}`, { parent: this, dependsOn: [...gate, ...previous] })];
         const waveOptions = { parent: this, dependsOn: gate, import: importId };
-        previous = wave.flatMap((host) => resourcesFor(name, host, fleet.inventory, waveOptions));
+        const coming = wave.length > 1 && !pulumi.runtime.isDryRun() ? [wave.map((host) => host.target)] : [];
+        previous = wave.flatMap((host) => resourcesFor(name, host, fleet.inventory, waveOptions, () => coming.pop()));
       }
       return hosts.map((host) => host.name);
     };

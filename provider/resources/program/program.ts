@@ -66,7 +66,12 @@ export class Program {
     // The errors of a resource that fails are the engine's to report.
     if (this.mode === "update") this.watchForFailedRefresh(resource).catch(() => {});
     if (this.mode !== "preview") return;
-    const member: (typeof this.members)[number] = { kind, name, deleteBeforeReplace: options.deleteBeforeReplace };
+    const member: (typeof this.members)[number] = {
+      kind,
+      name,
+      resource,
+      deleteBeforeReplace: options.deleteBeforeReplace,
+    };
     this.members.push(member);
     known(resource.urn).then(
       (urn) => Object.assign(member, { urn: urn?.value }),

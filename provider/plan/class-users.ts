@@ -1,6 +1,8 @@
+import { gettyClassOf } from "../format/getty-command";
 import type { Finding } from "./findings";
 import { classBehaviour } from "./gettytab";
 import { skippedRestart } from "./guards/sessions";
+import { isEnabled } from "./init";
 import { provenLogins } from "./logins";
 import { activityOn, fieldsByName, userOn } from "./running";
 import type { Change, Request, Situation } from "./situation";
@@ -41,13 +43,19 @@ export function withUsers(
 }
 
 /** Which lines get a changed class, and when. */
-export function consequencesOfClass({ users = [], mustRestart = [] }: Change, situation: Situation): string[] {
-  if (users.length === 0) return ["no line that is on reads differently for it"];
+export function consequencesOfClass(change: Change, situation: Situation, request: Request): string[] {
+  const { users = [], mustRestart = [] } = change;
+  const coming = [...fieldsByName(request.comingLines ?? [])]
+    .filter(([, fields]) => isEnabled(fields) && gettyClassOf(fields.command, situation.dialect) === change.name)
+    .map(([name]) => name)
+    .filter((name) => change.after && !users.includes(name));
+  if (users.length + coming.length === 0) return ["this changes nothing for the lines that are on now"];
   const later = users.filter((name) => !mustRestart.includes(name));
   const inUse = later.filter((name) => userOn(name, situation) !== undefined);
   const waiting = later.filter((name) => !inUse.includes(name));
   return [
     ...mustRestart.map((name) => `getty restarts on ${name} with it, where nobody is logged in`),
+    ...(coming.length > 0 ? [`${coming.join(", ")} will use it`] : []),
     ...(inUse.length > 0 ? [`it applies on ${inUse.join(", ")} after the logout`] : []),
     ...(waiting.length > 0
       ? [`it applies on ${waiting.join(", ")} when getty next starts, as after a logout or with \`restart\``]

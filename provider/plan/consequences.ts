@@ -9,7 +9,7 @@ import { consolesOf, isConsoleAlias, isScreen, mayLackHardware } from "./termina
 
 /** What follows from a change, in plain words. */
 export function consequencesOf(change: Change, situation: Situation, request: Request): string[] {
-  if (situation.subject === "gettytab") return [...consequencesOfClass(change, situation), ...ofSwap(change)];
+  if (situation.subject === "gettytab") return [...consequencesOfClass(change, situation, request), ...ofSwap(change)];
   const process = [
     ...(isBooting(situation) ? whileBooting(change, situation) : ofProcess(change, situation, request)),
     ...ofOtherRestarts(change),

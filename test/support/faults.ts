@@ -14,11 +14,11 @@ done
 case $fault in
 kill) kill -s KILL $shells; exit 1 ;;
 cut) kill -s KILL $session ;;
-edit) echo "# by hand" >>/etc/ttys ;;
+edit) echo "# by hand" >>"$edited" ;;
 esac`;
 
 /** Makes every program on the host's PATH a step at which a fault can strike, just before the program runs. */
-export function rig(host) {
+export function rig(host, edited = "/etc/ttys") {
   const at = (path) => join(host.tree, path);
   renameSync(at("bin"), at("real"));
   for (const name of readdirSync(at("real"))) {
@@ -31,6 +31,7 @@ if [ -f /var/run/fault ] && read -r fault when </var/run/fault; then
   if [ "$count" = "$when" ]; then
     /bin/rm -f /var/run/fault
     echo "${name} $*" >/var/run/struck
+    edited=${edited}
     ${STRIKE}
   fi
 fi

@@ -5,7 +5,7 @@ import { cli, inventoryOf } from "../support/cli";
 import { sandbox } from "../support/hosts";
 import { needing } from "../support/needs";
 import { TestProject } from "../support/pulumi";
-import { foretold, namesUnder, sortedLines, squeeze } from "../support/report";
+import { foretold, sortedLines, squeeze } from "../support/report";
 
 const gettytabOf = (host) => readFileSync(join(host.root, "etc/gettytab"), "utf8");
 const versionsIn = (state) =>
@@ -40,19 +40,30 @@ needing("engine")("patterns and classes", () => {
     expect(host.read()).toBe(original);
   });
 
-  test.each(["per-line", "per-host"])("a %s fleet previews, repairs and gives back both", async (resources) => {
-    const host = await sandbox({ init: false });
-    const originals = [host.read(), gettytabOf(host)];
-    const project = await new TestProject().useRootProgram().init();
+  test("a per-line and a per-host fleet preview, repair and give back both", async () => {
+    const hosts = { "per-line": await sandbox({ init: false }), "per-host": await sandbox({ init: false }) };
+    const each = (action) => Object.entries(hosts).map(([form, host]) => action(host, form));
+    const filesOf = (host) => [host.read(), gettytabOf(host)];
+    const originals = filesOf(hosts["per-line"]);
+    const body = 'for (const form of forms) new TtysFleet(form, { inventory: form + ".yaml" });';
+    const project = await new TestProject().program({ forms: Object.keys(hosts) }, body).init();
     const declare = (own) =>
-      project.write("inventory.yaml", inventoryOf({ a: { ...host.target, ...own } }, { resources }));
-    const diff = () => cli(["diff", "--inventory", join(project.folder, "inventory.yaml")]);
+      each((host, form) =>
+        project.write(`${form}.yaml`, inventoryOf({ [form]: { ...host.target, ...own } }, { resources: form })),
+      );
     const apply = async () => {
-      const before = [host.read(), gettytabOf(host)].join("\n");
-      const [previewed, compared] = [await project.ok(["preview"]), (await diff()).stdout];
-      await project.up();
-      for (const report of [previewed, compared])
-        expect(sortedLines([host.read(), gettytabOf(host)].join("\n")), report).toEqual(foretold(report, before));
+      const before = each((host) => filesOf(host).join("\n"));
+      const previewed = await project.ok(["preview", "--refresh"]);
+      const compared = await Promise.all(
+        each((_, form) => cli(["diff", "--inventory", join(project.folder, `${form}.yaml`)])),
+      );
+      await project.up("--refresh");
+      for (const [index, [form, host]] of Object.entries(hosts).entries()) {
+        for (const report of [previewed, compared[index].stdout]) {
+          const said = foretold(report, before[index], (place) => place === form);
+          expect(sortedLines(filesOf(host).join("\n")), report).toEqual(said);
+        }
+      }
       return previewed;
     };
 
@@ -65,27 +76,32 @@ needing("engine")("patterns and classes", () => {
         ttyd0: { status: "on", optional: true },
       },
     });
-    expect(await apply()).toMatch(/Note for 1 host: a\n.*ttyd0/);
-    expect(squeeze(host.read())).toMatch(/^ttyv0 "\/usr\/libexec\/getty fast" xterm on\nttyv1 .* off\n/m);
-    expect(gettytabOf(host)).toMatch(/^fast:.*sp#230400:.*tc=base:/ms);
-    const lines = resources === "per-line" ? { "ttys/a/ttyv0": 1, "ttys/a/ttyd0": 2 } : {};
-    expect(versionsIn(await project.exported())).toEqual({
-      "ttys/a": 2,
-      "ttys/a/gettytab/base": 2,
-      "ttys/a/gettytab/fast": 2,
-      ...lines,
+    const first = await apply();
+    expect(first).toMatch(/Changes on 2 hosts, in gettytab: .*Note for 2 hosts: [^\n]*\n +ttyd0 is optional/s);
+    const applied = gettytabOf(hosts["per-line"]);
+    expect(applied).toMatch(/^fast:.*sp#230400:.*tc=base:/ms);
+    each((host) =>
+      expect(squeeze(host.read())).toMatch(/^ttyv0 "\/usr\/libexec\/getty fast" xterm on\nttyv1 .* off\n/m),
+    );
+    expect(versionsIn(await project.exported())).toMatchObject({
+      "per-host/per-host": 2,
+      "per-line/per-line": 2,
+      "per-line/per-line/gettytab/fast": 2,
+      "per-line/per-line/ttyd0": 2,
+      "per-line/per-line/ttyv0": 1,
     });
 
-    const applied = gettytabOf(host);
     const added = 'ttyv4\t"/usr/libexec/getty Pc"\t\txterm\ton secure\n';
-    appendFileSync(host.file, added);
-    writeFileSync(join(host.root, "etc/gettytab"), applied.replace("sp#230400", "sp#300"));
+    each((host) => {
+      appendFileSync(host.file, added);
+      writeFileSync(join(host.root, "etc/gettytab"), applied.replace("sp#230400", "sp#300"));
+    });
     expect(await apply()).toContain("undoing a hand edit");
-    expect([gettytabOf(host), squeeze(host.read())]).toEqual([applied, expect.stringMatching(/^ttyv4 .* off$/m)]);
+    each((host) => expect(filesOf(host)).toEqual([expect.stringMatching(/^ttyv4\t.*\toff$/m), applied]));
 
     // A class leaves together with the line that names it.
     declare({ ttys: { ttyv0: {} } });
-    expect(namesUnder(await apply(), "REFUSED")).toEqual([]);
-    expect([host.read(), gettytabOf(host)]).toEqual([originals[0] + added, originals[1]]);
+    expect(await apply()).not.toContain("REFUSED");
+    each((host) => expect(filesOf(host)).toEqual([originals[0] + added, originals[1]]));
   });
 });

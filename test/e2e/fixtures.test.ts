@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { decodeRecord } from "../../provider/plan/record";
@@ -13,8 +13,10 @@ const FORMATS = readdirSync(FIXTURES).filter((name) => name.startsWith("format-"
 
 // A damaged record counts as empty, and state would then hide that it had not been read.
 test.each(FORMATS)("the records of %s open whole", (format) => {
-  for (const name of ["web1", "gw1"]) {
-    const text = readFileSync(join(FIXTURES, format, `${name}.record.json`), "utf8");
+  const records = readdirSync(join(FIXTURES, format)).filter((name) => name.endsWith("record.json"));
+  expect(records.length).toBeGreaterThan(1);
+  for (const name of records) {
+    const text = readFileSync(join(FIXTURES, format, name), "utf8");
     expect(decodeRecord(text, false, "").ledger.claims).toEqual(JSON.parse(text).claims);
   }
 });
@@ -22,11 +24,18 @@ test.each(FORMATS)("the records of %s open whole", (format) => {
 needing("engine", "openssh")("what a release has stored", () => {
   test.each(FORMATS)("%s is refreshed, updated and destroyed", async (format) => {
     const fixture = (name) => readFileSync(join(FIXTURES, format, name), "utf8");
+    const hasClasses = (name) => existsSync(join(FIXTURES, format, `${name}.after.gettytab`));
     const restore = (name, dialect) =>
       openssh({
         dialect,
         ttys: fixture(`${name}.after.ttys`),
-        files: { "var/db/bsd-ttys/etc/ttys/record.json": fixture(`${name}.record.json`) },
+        files: {
+          "var/db/bsd-ttys/etc/ttys/record.json": fixture(`${name}.record.json`),
+          ...(hasClasses(name) && {
+            "etc/gettytab": fixture(`${name}.after.gettytab`),
+            "var/db/bsd-ttys/etc/gettytab/record.json": fixture(`${name}.gettytab-record.json`),
+          }),
+        },
       });
     const [web1, gw1] = [await restore("web1", "freebsd"), await restore("gw1", "openbsd")];
     const project = await new TestProject().useRootProgram().write("inventory.yaml", fixture("inventory.yaml")).init();
@@ -47,5 +56,7 @@ needing("engine", "openssh")("what a release has stored", () => {
 
     await project.destroy();
     expect([web1.read(), gw1.read()]).toEqual([fixture("web1.before.ttys"), fixture("gw1.before.ttys")]);
+    if (hasClasses("gw1"))
+      expect(readFileSync(join(gw1.file, "../gettytab"), "utf8")).toBe(fixture("gw1.before.gettytab"));
   });
 });

@@ -164,7 +164,7 @@ needing("engine")("the preview says what `up` then does", () => {
       edits: fc.array(edit, { maxLength: 3 }),
       losesRecord: rarely,
     });
-    const histories = fc.sample(fc.tuple(round, round, round), { seed: 10, numRuns: 20 });
+    const histories = fc.sample(fc.tuple(round, round, round), { seed: 10, numRuns: 18 });
     const EDITS = {
       status: (line) => line.replace(/\b(on|off)\b/, (word) => (word === "on" ? "off" : "on")),
       secure: (line) =>

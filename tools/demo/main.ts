@@ -12,6 +12,8 @@ import { SandboxHost } from "../hosts/sandbox";
 import { put } from "../hosts/tree";
 import { type Scene, sampleScenes, sceneFor } from "./scenario";
 
+const QUIET = ["--suppress-progress", "--suppress-outputs"];
+
 const heading = (text: string): void => console.log(`\n=== ${text}\n`);
 
 function chooseScenes(): Scene[] {
@@ -33,7 +35,8 @@ async function main(): Promise<void> {
   process.on("SIGINT", () => {});
   const pulumi = async (...args: string[]): Promise<void> => {
     heading(`pulumi ${args.join(" ")}`);
-    if ((await project.pulumi(args, {}, "inherit")).status !== 0) throw new Error(`pulumi ${args[0]} failed.`);
+    if ((await project.pulumi([...args, ...QUIET], {}, "inherit")).status !== 0)
+      throw new Error(`pulumi ${args[0]} failed.`);
   };
   try {
     for (const scene of scenes) {

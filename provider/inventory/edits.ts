@@ -51,6 +51,8 @@ export function onlyEdits(
     const declared = declaredFor(name) ?? (claim.swept ? claim.declared : undefined);
     if (!declared || claim.secret || observed.skipped.has(name)) continue;
     const actual = observed.lines.get(name);
+    // A pattern asks nothing of a line that has gone.
+    if (!actual && !entries.has(name)) continue;
     const { take, clashes } = judge({ left: fieldsLeft(claim, observed), actual, declared, applied: claim.declared });
     if (take) skipped.delete(name);
     if (take && take !== "removal") lines.set(name, take);

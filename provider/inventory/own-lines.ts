@@ -38,6 +38,11 @@ export function ownLines(
   const entries = entriesOf(inventory, host);
   const declared = declaredOn(entries, observed);
   const inherits = (line: string): boolean => inherited.has(line) && !inherited.get(line)?.absent;
+  // A line that its own declaration may have added is removed when that goes, whatever the patterns say.
+  const patternsKeep = (line: string, { command }: Declaration): boolean => {
+    const asked = observed.passedOver.has(line) ? undefined : declarationFor(line, undefined, patternsIn(entries));
+    return command === undefined && asked !== undefined && !asked.absent;
+  };
 
   for (const [line, { absent, optional }] of entries) {
     if (observed.lines.has(line) || observed.skipped.has(line) || absent || optional || isPattern(line)) continue;
@@ -63,8 +68,7 @@ export function ownLines(
     const fields = overriding(base, { ...kept, ...pickFields(wanted, changed) }, changed);
     own.set(line, { ...fields, ...(optional !== undefined && { optional }) });
     if (namesIn(fields).length > 0 || optional !== undefined) continue;
-    const byPatterns = declarationFor(line, undefined, patternsIn(entries));
-    if (inherited.has(line) ? inherits(line) : byPatterns && !byPatterns.absent) own.delete(line);
+    if (inherits(line) || (!inherited.has(line) && patternsKeep(line, written))) own.delete(line);
     else if (inherited.has(line)) own.set(line, { absent: false });
   }
   return Object.fromEntries(own);

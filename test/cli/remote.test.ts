@@ -30,7 +30,7 @@ test("diff shows changes, consequences and guards, and touches nothing", async (
   const text = await diff(file);
   expect(text.status).toBe(1);
   expect(text.stdout).toMatch(
-    /^REFUSED on 1 host: a\n- ttyv8\t.*off secure\n\+ ttyv8\t.*on secure\n {2}xdm starts on ttyv8\n {2}\[missing-program\]/,
+    /^REFUSED on 1 host: a\n- ttyv8\t.*off secure\n\+ ttyv8\t.*on {2}secure\n {2}xdm starts on ttyv8\n {2}\[missing-program\]/,
   );
   expect(text.stdout).toContain("2 hosts: 1 to change, 1 as declared, 0 failed.");
   expect(JSON.parse((await diff(file, "--format", "json")).stdout).hosts).toMatchObject([

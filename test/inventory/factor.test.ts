@@ -1,6 +1,10 @@
+import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { stringify } from "yaml";
+import { TtysDocument } from "../../provider/format";
 import { overriddenValues } from "../../provider/inventory/overridden";
 import { mixedFleet, STOCK_FILES } from "../../tools/hosts/mixed-fleet";
+import { SEEDED } from "../support/arbitraries";
 import { ALL, fresh, load, update } from "../support/importing";
 import { needing, reference } from "../support/needs";
 import { PlannedFile } from "../support/planning";
@@ -158,6 +162,49 @@ test("a line whose name looks like a pattern stays under the hosts that have it"
   const odd = `${FILE}v[12] g xterm off\n`;
   const { hosts } = load(fresh({ a: odd, b: odd, c: odd, plain: FILE }));
   expect(hosts.map(({ entries }) => entries.has("v[12]"))).toEqual([true, true, true, false]);
+});
+
+test("whatever a fleet holds and its inventory already says, an import asks for no change, and is final", () => {
+  const name = fc.constantFrom("console", "v0", "v1", "v2", "v3", "u0", "u1");
+  const fields = fc.record(
+    {
+      command: fc.constantFrom("g", "h"),
+      type: fc.constantFrom("xterm", "vt"),
+      status: fc.constantFrom("on", "off"),
+      secure: fc.boolean(),
+      comment: fc.constantFrom("", "one", "two"),
+    },
+    { requiredKeys: [] },
+  );
+  const declared = fc.oneof(
+    fields,
+    fields.map((each) => ({ ...each, optional: true })),
+    fc.constant({ absent: true }),
+  );
+  const layer = (key) => fc.record({ ttys: fc.dictionary(key, declared, { maxKeys: 2 }) }, { requiredKeys: [] });
+  const file = fc.array(fc.tuple(name, fc.option(fields)), { maxLength: 3 }).map((edits) => {
+    const document = new TtysDocument(`${FILE}v3 g xterm on secure\nu0 g vt off\n`, "freebsd");
+    for (const [line, edit] of edits) {
+      if (edit) document.set(line, { ...(document.get(line) ?? { command: "g", type: "vt" }), ...edit });
+      else document.remove(line);
+    }
+    return document.toBytes().toString();
+  });
+  const orPattern = (pattern) => fc.oneof(name, fc.constant(pattern));
+  const host = fc.record({ file, own: layer(orPattern("u*")), inGroup: fc.boolean() });
+  const hosts = fc.array(host, { minLength: 2, maxLength: 8 });
+
+  const property = fc.property(hosts, layer(orPattern("*")), layer(orPattern("v?")), (all, defaults, group) => {
+    const named = (pick) => Object.fromEntries(all.map((each, index) => [`h${index}`, pick(each)]));
+    const files = named((each) => each.file);
+    const listed = named(({ own, inGroup }) => ({ ...own, ...(inGroup && { groups: ["g"] }) }));
+    const inventory = { defaults, groups: { g: group }, hosts: listed };
+    const text = update(stringify(inventory, { aliasDuplicateObjects: false }), files, ALL);
+    expect(changesBy(text, files)).toEqual([]);
+    expect(update(text, files, ALL)).toBe(text);
+    expect(overriddenValues(load(fresh(files)))).toEqual([]);
+  });
+  fc.assert(property, { ...SEEDED, numRuns: 60 });
 });
 
 describe("`resources: per-host`", () => {

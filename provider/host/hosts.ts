@@ -11,12 +11,14 @@ import { type Serves, surveyFor } from "./gathering";
 import { Lookahead } from "./lookahead";
 import { Remote } from "./remote";
 import type { Result } from "./result";
+import { Silences } from "./silences";
 import { transact } from "./transaction";
 
 /** The way to every host. Concurrent calls for one file share a connection, a read and a write. */
 export class Hosts {
   private readonly pool: Pool;
   private readonly lookahead = new Lookahead();
+  private readonly silences = new Silences();
   private readonly lastWrites = new Map<string, number>();
   private readonly reads = new Batches<Request, Situation>();
   private readonly writes = new Batches<Request, Result>();
@@ -61,6 +63,7 @@ export class Hosts {
     // A latecomer may have waited for what the survey is too early to show, such as its class or its program.
     const serves: Serves = ({ situation }, requests) =>
       this.lastWrites.get(host) === before && planForApply(situation, requests).outcomes.every(({ error }) => !error);
+    await this.silences.unlessSilent(host, () => remote.connect());
     try {
       return await transact(remote, ...(await surveyFor(remote, batch, serves)));
     } finally {

@@ -2,7 +2,7 @@ import { connect } from "node:net";
 
 const REQUEST_IDENTITIES = 11;
 const IDENTITIES_ANSWER = 12;
-const TIMEOUT_MS = 10_000;
+const TIMEOUT_MS = 5000;
 
 /** Up to `most` of the strings that follow one another from `offset`, each with its length in front. */
 export function stringsIn(bytes: Buffer, offset: number, most: number): Buffer[] {

@@ -63,7 +63,7 @@ const ownConfig = (): string => join(homedir(), ".ssh", "config");
 export function hasSsh(): boolean {
   return (process.env.PATH ?? "").split(delimiter).some((folder) => {
     try {
-      accessSync(join(folder, "ssh"), constants.X_OK);
+      accessSync(join(folder, process.platform === "win32" ? "ssh.exe" : "ssh"), constants.X_OK);
       return true;
     } catch {
       return false;

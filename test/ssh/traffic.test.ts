@@ -3,6 +3,8 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { Hosts } from "../../provider/host/hosts";
 import { Lookahead } from "../../provider/host/lookahead";
 import type { Result } from "../../provider/host/result";
+import { Silences } from "../../provider/host/silences";
+import { Unreachable } from "../../provider/ssh/errors";
 import { TcpProxy } from "../../tools/hosts/proxy";
 import { put } from "../../tools/hosts/tree";
 import { backups, connecting, hups, openssh, sandbox, watch } from "../support/hosts";
@@ -92,4 +94,19 @@ test("looking ahead stays within ten hosts and one wave, and waits for a trend u
   expect(ahead.after({ host: "h13" }, false)).toEqual([]);
   expect(ahead.after({ host: "h14" }, true)).toEqual([]);
   expect(ahead.after({ host: "h15" }, false)).toEqual(named(16, 20));
+});
+
+test("a host that kept a write waiting in vain is not waited for again within a minute", async () => {
+  vi.useFakeTimers({ toFake: ["performance"] });
+  onTestFinished(() => void vi.useRealTimers());
+  const silences = new Silences();
+  const failingAfter = (ms) => async () => {
+    vi.advanceTimersByTime(ms);
+    throw new Unreachable(`after ${ms}`);
+  };
+  await expect(silences.unlessSilent("gw1", failingAfter(3000))).rejects.toThrow("after 3000");
+  await expect(silences.unlessSilent("gw1", failingAfter(75_000))).rejects.toThrow("after 75000");
+  await expect(silences.unlessSilent("gw1", failingAfter(1))).rejects.toThrow("after 75000");
+  await expect(silences.unlessSilent("gw2", failingAfter(61_000))).rejects.toThrow("after 61000");
+  await expect(silences.unlessSilent("gw1", failingAfter(1))).rejects.toThrow("after 1");
 });

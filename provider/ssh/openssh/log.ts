@@ -54,10 +54,11 @@ function refusalIn(log: string, { endpoint, credentials }: Attempt, folder: stri
   );
   const sentPassword = /Next authentication method: (password|keyboard-interactive)/.test(log);
   const tried = [...offered, ...(sentPassword ? passwords.map(({ source }) => source) : [])];
-  const exposed = [...log.matchAll(/^Load key "(.*)": bad permissions/gm)].map(
-    ([, file]) => `${file} can be read by others, so ssh ignores it: chmod 600 it`,
-  );
+  const unloaded = [...log.matchAll(/^Load key "(.*)": (.*)/gm)].flatMap(([, file = "", reason]) => {
+    if (keys.some(({ source, problem }) => problem && source === sourceOf(file))) return [];
+    return `ssh cannot load ${sourceOf(file)} (${reason})${reason === "bad permissions" ? ": chmod 600 it" : ""}`;
+  });
   const unsigned = [...log.matchAll(/^sign_and_send_pubkey: (signing failed.*)/gm)].map(([, what = ""]) => what);
   const methods = [...log.matchAll(/Authentications that can continue: (\S+)/g)].at(-1)?.[1];
-  return loginRefused(endpoint.user, tried, [...problemsOf(credentials), ...exposed, ...unsigned], methods);
+  return loginRefused(endpoint.user, tried, [...problemsOf(credentials), ...unloaded, ...unsigned], methods);
 }

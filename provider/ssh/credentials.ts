@@ -111,7 +111,11 @@ function examine(
   held: readonly Held[],
   passphrases: readonly string[],
 ): Omit<Key, "source" | "own"> {
-  const text = `${raw.replaceAll("\r\n", "\n").trim()}\n`;
+  const text = `${raw
+    .trim()
+    .split(/\r\n?|\n/)
+    .map((line) => line.trim())
+    .join("\n")}\n`;
   const publicKey = publicKeyIn(text) ?? listed;
   const inAgent = held.find((each) => publicKey?.equals(each.publicKey));
   const locked = openPrivateKey(text, []);

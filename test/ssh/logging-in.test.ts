@@ -25,7 +25,10 @@ const env = (name, value) => void vi.stubEnv(name, value);
 needing("openssh")("logging in", () => {
   test.each([
     ["key text", (key) => ({ privateKey: readFileSync(key, "utf8") })],
-    ["key text with CRLF", (key) => ({ privateKey: readFileSync(key, "utf8").replaceAll("\n", "\r\n") })],
+    [
+      "key text with CRLF and blanks around its lines",
+      (key) => ({ privateKey: readFileSync(key, "utf8").replaceAll("\n", " \r\n  ") }),
+    ],
     ["key text in the environment", (key) => env("BSD_TTYS_PRIVATE_KEY", readFileSync(key, "utf8"))],
     ["a default key file", (key) => copyFileSync(key, join(sshHome(), "id_ed25519"))],
     [

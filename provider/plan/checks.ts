@@ -1,7 +1,7 @@
 import { TRAITS } from "../format/dialects";
 import type { LineFields } from "../format/fields";
 import { parseLines } from "../format/line";
-import { changesCommand, effectOf, isRestarted } from "./effects";
+import { changesCommand, effectOf, hangsUp, isRestarted } from "./effects";
 import { isBsd } from "./guards/host";
 import { isActive, isEnabled, isGetty, opensDevice } from "./init";
 import type { Outcome } from "./outcome";
@@ -29,6 +29,8 @@ export interface Checks {
   readonly probed: readonly string[];
   /** Terminals that were seen empty. If someone has logged in since, the guards must judge again. */
   readonly idle: readonly string[];
+  /** Terminals whose session is to be hung up. FreeBSD's login ignores a HUP at its password prompt, and would still let someone in. */
+  readonly evicted: readonly string[];
   /** The lines that init starts, stops and restarts. A child that init is throttling does neither of the last two. */
   readonly starting: readonly string[];
   readonly stopping: readonly string[];
@@ -36,7 +38,15 @@ export interface Checks {
   readonly watched: readonly Watched[];
 }
 
-export const NO_CHECKS: Checks = { probed: [], idle: [], starting: [], stopping: [], renewed: [], watched: [] };
+export const NO_CHECKS: Checks = {
+  probed: [],
+  idle: [],
+  evicted: [],
+  starting: [],
+  stopping: [],
+  renewed: [],
+  watched: [],
+};
 
 /** The script takes each list as words. A name with a blank, which only a hand edit can make, is no terminal's. */
 const asWords = (names: readonly string[]): string[] => [...new Set(names)].filter((name) => /^[^\s\0]+$/.test(name));
@@ -58,7 +68,16 @@ export function checksOf(situation: Situation, plan: Plan): Checks {
   const idle = [...stopping, ...renewed, ...restarted]
     .map((name) => terminalOf(name, situation))
     .filter((terminal) => !inUse?.some((child) => child.terminal === terminal));
-  return { probed, idle: asWords(idle), starting: having("starts"), stopping, renewed, watched };
+  const evicted = changes.filter((change) => hangsUp(change, situation)).map(({ name }) => terminalOf(name, situation));
+  return {
+    probed,
+    idle: asWords(idle),
+    evicted: asWords(evicted),
+    starting: having("starts"),
+    stopping,
+    renewed,
+    watched,
+  };
 }
 
 /** The lines whose idle getty a request has ended. */

@@ -60,6 +60,14 @@ needing("openssh")("the running system", () => {
     expect(text).toMatch(/any session on ttyv0 is hung up.*this goes by the file.*by the word of who\(1\)/s);
   });
 
+  test("a login that ignores the hang-up, as FreeBSD's does at its password prompt, is ended all the same", async () => {
+    const deaf = "#!/bin/sh\ntrap '' HUP\nread -r _\n";
+    const host = await openssh({ files: { "usr/libexec/getty": deaf, "var/run/logins": "ttyv1\nttyv2\n" } });
+    await apply({ ...host.target, allow: ["active-session"] }, { ttyv1: OFF });
+    const { stdout } = await host.enter("/bin/ps", "-axww", "-o", "command");
+    expect(stdout.match(/ttyv\d/g)).toEqual(["ttyv0", "ttyv2", "ttyv3"]);
+  });
+
   test("someone who logs in between the read and the write is not hung up", async () => {
     const host = await openssh({ loginShell: "dash" });
     // Only the commit runs cksum.

@@ -89,13 +89,15 @@ undo() {
 	has_sum "$file" "$new_sum" && mv -f "$new.old" "$file" || finish not-undone
 	set_device_flags >/dev/null 2>&1
 	reload_init || finish not-undone
+	evicted=
 	settle "$starting"
 	withdraw_record undone
 }
 
 read -r old_sum && read -r old_record_sum && read -r new_sum && read -r new_record_sum &&
 	read -r reload && IFS= read -r reload_command && read -r flag_names && read -r restart_names && read -r last &&
-	read -r probed && read -r idle && read -r starting && read -r stopping && read -r renewed && read -r watched || exit 1
+	read -r probed && read -r idle && read -r evicted &&
+	read -r starting && read -r stopping && read -r renewed && read -r watched || exit 1
 run=$state/run.$$
 # Once begun, go on to the end even if the connection is lost.
 trap : HUP PIPE

@@ -93,6 +93,11 @@ end_outdated() {
 	false
 }
 
+end_evicted() {
+	has "$others_before" $pid && has "$evicted" "$tty" && kill -s TERM $pid
+	false
+}
+
 wake() {
 	[ $kind = held ] && kill -s HUP $pid
 	false
@@ -104,6 +109,7 @@ settle() {
 	# init must have read the new line before it sees the old process go.
 	sleep 1
 	look
+	any_row end_evicted
 	any_row end_outdated
 	[ -n "$ended" ] && [ -n "$restart_names$renewed" ] || return 0
 	# init throttles a line whose process ended young, and the new command should not wait half a minute for that.

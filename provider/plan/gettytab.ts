@@ -1,4 +1,3 @@
-import { TRAITS } from "../format/dialects";
 import { TtysError } from "../format/errors";
 import type { LineFields } from "../format/fields";
 import { gettyClassOf } from "../format/getty-command";
@@ -81,16 +80,16 @@ export function conductOf(name: string, situation: Situation): ClassConduct {
   const { capabilities } = table.resolve(name);
   // A break on the line moves getty on to the class in `nx=`.
   const reachable = new Set([name]);
-  const chain: string[] = [];
+  const chain = new Set<string>();
   let autologin = false;
   for (const each of reachable) {
     const { capabilities: next, chain: drawnOn } = table.resolve(each);
-    chain.push(...drawnOn);
+    for (const link of drawnOn) chain.add(link);
     autologin ||= Boolean(next.al) && !replacesLogin(next);
     if (typeof next.nx === "string" && next.nx !== "") reachable.add(next.nx);
   }
   const breakage = unreadable(name, table) ?? unusable(name, capabilities, situation.facts);
-  return { breakage, autologin, replacesLogin: replacesLogin(capabilities), capabilities, chain };
+  return { breakage, autologin, replacesLogin: replacesLogin(capabilities), capabilities, chain: [...chain] };
 }
 
 function replacesLogin({ lo = LOGIN, pl, pp }: Capabilities): boolean {
@@ -139,22 +138,12 @@ function unusable(name: string, { al, lo, nn }: Capabilities, facts: Facts): Bre
   };
 }
 
-/** What a line's class means for logging in there. All are false for a line that does not run getty. */
-export interface ClassBehaviour {
-  readonly broken: boolean;
-  readonly autologin: boolean;
-  readonly replacesLogin: boolean;
-  /** On a serial port, getty may rightly have no terminal until a modem answers. */
-  readonly waitsForCarrier: boolean;
-}
-
-export function classBehaviour(fields: LineFields | undefined, situation: Situation): ClassBehaviour {
+/** What a line's class means for logging in there. Both are false for a line that does not run getty. */
+export function classBehaviour(
+  fields: LineFields | undefined,
+  situation: Situation,
+): { broken: boolean; replacesLogin: boolean } {
   const name = gettyClassOf(fields?.command, situation.dialect);
-  if (!fields || name === undefined)
-    return { broken: false, autologin: false, replacesLogin: false, waitsForCarrier: false };
-  const { breakage, autologin, replacesLogin: replaces, capabilities } = conductOf(name, situation);
-  const ignoresCarrier = TRAITS[situation.dialect].words.has("local")
-    ? fields.local || fields.softcar
-    : capabilities.nc && !capabilities.ac;
-  return { broken: breakage !== undefined, autologin, replacesLogin: replaces, waitsForCarrier: !ignoresCarrier };
+  const conduct = name === undefined ? undefined : conductOf(name, situation);
+  return { broken: conduct?.breakage !== undefined, replacesLogin: conduct?.replacesLogin ?? false };
 }

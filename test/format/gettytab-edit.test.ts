@@ -33,6 +33,7 @@ describe("an edit changes only what it must", () => {
     ],
     ["a new capability, last", "k:\\\n\t:np:\n", { ht: true }, "k:\\\n\t:np:ht:\n"],
     ["with the colon that was missing", "k:np\n", { ht: true }, "k:np:ht:\n"],
+    ["and with one after a backslash", "k:lm=a\nb:\n", { lm: "\\" }, "k:lm=\\\\:\nb:\n"],
     ["before tc", "k:\\\n\t:tc=a:\n", { ht: true }, "k:\\\n\t:ht:tc=a:\n"],
     ["not on a line that looks commented out", "k:np:\\\n#\t:to#1:\n", { ht: true }, "k:np:ht:\\\n#\t:to#1:\n"],
     ["in place after a tc that lacks it", "k:tc=a:sp#1:\na:ht:\n", { sp: 2 }, "k:tc=a:sp#2:\na:ht:\n"],

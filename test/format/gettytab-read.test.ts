@@ -67,14 +67,14 @@ test("a class's own capabilities leave out what tc= overrides, and the declarabl
     { names: ["a"], line: 3, capabilities: { sp: 2 } },
   ]);
   expect(document.declarable("kiosk")).toEqual(sayable);
-  expect(document.resolve("kiosk").chain).toEqual(["k", "kiosk", "a", "default"]);
+  expect(document.resolve("kiosk").chain).toEqual(["kiosk", "k", "a", "default"]);
 });
 
 test.each([
   ["k:\\\n#\t:sp#9600:ht:\\\n\t:np:\n", 2, "error", "comment-in-class", "still reads `sp`"],
   ["# old \\\nk:ht:\n", 1, "error", "continued-comment", "the class `k`"],
   ["k:ht:\\ \n\t:np:\n", 2, "error", "broken-continuation", "nothing after it"],
-  ["k:\\\r\n", 1, "error", "carriage-return", "LF line ends"],
+  ["k:\\\r\n\t:ht:\\\r\n\t:np:\r\n", 1, "error", "carriage-return", "LF line ends"],
   ["# head\rk:ht:\r", 1, "error", "bare-carriage-return", "LF line ends"],
   ["\ufeffk:ht:\n", 1, "error", "byte-order-mark", "without one"],
   ["k:ht:", 1, "error", "no-final-newline", "drops this class"],

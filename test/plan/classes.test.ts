@@ -204,12 +204,12 @@ describe("the guards of a line's class", () => {
   });
 
   test.each([
-    ["freebsd", "k:\n", {}, ["waitsForCarrier"]],
-    ["freebsd", "k:nc:al=root:lo=/bin/greeter:\n", {}, ["replacesLogin"]],
-    ["netbsd", "k:nc:al=guest:\n", {}, ["autologin", "waitsForCarrier"]],
-    ["openbsd", "a:\n", { local: true }, ["broken"]],
-  ])("on %s, %j with %j is %j", (dialect, gettytab, flags, expected) => {
-    const behaviour = classBehaviour({ command: "/usr/libexec/getty k", ...flags }, ttys(gettytab, dialect).situation);
+    ["freebsd", "k:al=root:\n", []],
+    ["freebsd", "k:al=root:lo=/bin/greeter:\n", ["replacesLogin"]],
+    ["freebsd", "k:pl:pp=/usr/sbin/ppp:\n", ["replacesLogin"]],
+    ["openbsd", "a:\n", ["broken"]],
+  ])("to the login guards on %s, %j is %j", (dialect, gettytab, expected) => {
+    const behaviour = classBehaviour({ command: "/usr/libexec/getty k" }, ttys(gettytab, dialect).situation);
     expect(Object.keys(behaviour).filter((key) => behaviour[key])).toEqual(expected);
   });
 });

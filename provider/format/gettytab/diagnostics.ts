@@ -4,16 +4,19 @@ import { nearestHint } from "../nearest";
 import { BYTE_ORDER_MARK, printable, type Raw, toText } from "../text";
 import { CAPABILITY_TYPES, type CapabilityType, capabilityHint, hasCapability, missingOn } from "./capabilities";
 import { type ClassEntry, dangles, type Field, isBlank, parseEntries } from "./entry";
-import { looksCommentedOut } from "./set-capability";
 import { type ClassFault, ClassTable } from "./table";
 
 const TYPE_OF_MARK: Readonly<Record<string, CapabilityType>> = { "=": "text", "#": "number", "": "flag" };
 const FORMS = { text: "=TEXT", number: "#NUMBER", flag: "" } as const;
+/** Stock files have about a hundred names. Comparing every fault with every name of a huge one would take minutes. */
+const MOST_COMPARED = 300;
 
 export function diagnoseClasses(content: Raw, dialect: Dialect): Diagnostic[] {
   const table = new ClassTable(content, dialect);
   const firstUse = new Map<Raw, number>();
-  return parseEntries(content, dialect).flatMap((entry): Diagnostic[] => {
+  return parseEntries(content, dialect).flatMap((entry, index, entries): Diagnostic[] => {
+    // The rest of a class that a carriage return has cut short is no fault of its own.
+    if (entries[index - 1]?.body.endsWith("\\\r")) return [];
     const line = entry.number;
     const misread = damageOf(entry) ?? misreading(entry);
     if (misread) return [{ line, ...misread }];
@@ -85,7 +88,7 @@ function references({ name }: ClassEntry, table: ClassTable): Problem | undefine
   if (name === undefined) return undefined;
   const fault = table.faultOf(toText(name));
   const hint = (wanted: string): string =>
-    printable(nearestHint(wanted, table.names)) || " Correct the name, or add that class.";
+    printable(nearestHint(wanted, table.names.slice(0, MOST_COMPARED))) || " Correct the name, or add that class.";
   if (fault && fault.kind !== "missing") {
     const remedy = fault.kind === "loop" ? " Remove one `tc=`." : hint(fault.included);
     return error("broken-class", `${show(name)} ${describeFault(fault)}, so getty drops the whole class.${remedy}`);
@@ -106,11 +109,10 @@ function duplicate(name: Raw, first: number | undefined): Problem {
 }
 
 function diagnoseFields(entry: ClassEntry): Diagnostic[] {
-  let [line, counted] = [entry.number, 0];
   let commented: number | undefined;
   return entry.fields.flatMap((field): Diagnostic[] => {
-    for (; counted < field.start; counted++) if (entry.text[counted] === "\n") line++;
-    if (!looksCommentedOut(entry, field)) {
+    const line = entry.number + field.row;
+    if (!field.looksCommentedOut) {
       const problem = fieldProblem(field, entry.dialect);
       return problem ? [{ line, ...problem }] : [];
     }

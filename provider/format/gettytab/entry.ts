@@ -13,6 +13,10 @@ export interface Capability {
 export interface Field extends Capability {
   readonly start: number;
   readonly end: number;
+  /** Which of the entry's lines it starts on, from 0. */
+  readonly row: number;
+  /** Its line starts with `#`. Inside an entry that hides nothing from getty, but it does from whoever reads the file. */
+  readonly looksCommentedOut: boolean;
 }
 
 /** One entry as it stands in the file. Edits go by this, and are checked by what `ClassTable` reads. */
@@ -73,10 +77,13 @@ export function parseEntry(text: Raw, dialect: Dialect, number: number): ClassEn
   const names = [...new Set(heading.split("|"))].filter((name) => !isBlank(name));
 
   const fields: Field[] = [];
-  let at = heading.length + 1;
+  const rows = text.split("\n").map((row) => ({ length: row.length + 1, commented: /^[ \t]*#/.test(row) }));
+  let [at, row, rowStart] = [heading.length + 1, 0, 0];
   for (const spelling of rest) {
     const [start = 0, last = 0] = [kept[at], kept[at + spelling.length - 1]];
-    if (!isBlank(spelling)) fields.push({ ...capabilityOf(spelling), start, end: last + 1 });
+    while (start >= rowStart + (rows[row]?.length ?? Number.POSITIVE_INFINITY)) rowStart += rows[row++]?.length ?? 0;
+    const looksCommentedOut = rows[row]?.commented ?? false;
+    if (!isBlank(spelling)) fields.push({ ...capabilityOf(spelling), start, end: last + 1, row, looksCommentedOut });
     at += spelling.length + 1;
   }
   const body = text.slice(0, text.length - end.length);

@@ -36,7 +36,8 @@ function squeezedRecords(file: Raw): Raw[] {
     if (character === "\n" && escaped) {
       length--;
     } else if (character === "\n") {
-      records.push(buffer.slice(0, colon === undefined ? length : colon + 1).join(""));
+      // An empty line would only repeat the record before it.
+      if (length > 0) records.push(buffer.slice(0, colon === undefined ? length : colon + 1).join(""));
       length = 0;
       if (colon !== undefined && colon >= BUFFER) colon = undefined;
     } else {

@@ -9,37 +9,38 @@ function splice(entry: ClassEntry, start: number, end: number, text: Raw): Class
 export function setField(entry: ClassEntry, name: Raw, spelling: Raw | undefined): ClassEntry {
   const present = entry.fields.filter((field) => field.name === name);
   const [first] = present;
-  // From the right, so that the offsets of those still to go stay true.
-  const rest = present.slice(spelling === undefined ? 0 : 1).reduceRight(removeField, entry);
+  const rest = withoutFields(entry, present.slice(spelling === undefined ? 0 : 1));
   if (spelling === undefined) return rest;
-  return first ? splice(rest, first.start, first.end, spelling) : addField(rest, spelling);
+  if (!first) return addField(rest, spelling);
+  // With no colon after it, a backslash at the end of the value would join the next entry to this one.
+  const isExposed = spelling.endsWith("\\") && rest.text[first.end] !== ":";
+  return splice(rest, first.start, first.end, isExposed ? `${spelling}:` : spelling);
 }
 
 /** A new field goes last, but before any `tc=`, whose capabilities would otherwise win. */
 function addField(entry: ClassEntry, spelling: Raw): ClassEntry {
   const inclusion = entry.fields.findIndex(({ name }) => name === "tc");
   const next = entry.fields[inclusion];
-  if (next && !looksCommentedOut(entry, next)) return splice(entry, next.start, next.start, `${spelling}:`);
+  if (next && !next.looksCommentedOut) return splice(entry, next.start, next.start, `${spelling}:`);
   const earlier = next ? entry.fields.slice(0, inclusion) : entry.fields;
-  const end = earlier.findLast((field) => !looksCommentedOut(entry, field))?.end ?? entry.namesEnd;
+  const end = earlier.findLast((field) => !field.looksCommentedOut)?.end ?? entry.namesEnd;
   const isLast = !entry.text.includes(":", end);
   return splice(entry, end, end, `:${spelling}${isLast ? ":" : ""}`);
 }
 
-/** Inside an entry a `#` hides nothing from getty, but it does from whoever reads the file. */
-export function looksCommentedOut({ text }: ClassEntry, { start }: Field): boolean {
-  return /^[ \t]*#/.test(text.slice(text.lastIndexOf("\n", start) + 1, start + 1));
-}
-
-function removeField(entry: ClassEntry, { start, end }: Field): ClassEntry {
+function withoutFields(entry: ClassEntry, fields: readonly Field[]): ClassEntry {
+  if (fields.length === 0) return entry;
   const { text } = entry;
-  const after = text[end] === ":" ? end + 1 : end;
-  // A continuation line that held nothing else goes too, where a colon is left to end the field before it.
-  const lineStart = text.lastIndexOf("\n", start);
-  const alone =
-    /^:\\\n[ \t]*:$/.test(text.slice(Math.max(0, lineStart - 2), start)) &&
-    /^(\\\n|\n|$)/.test(text.slice(after, after + 2));
-  return splice(entry, alone ? lineStart - 1 : start, after, "");
+  let [kept, from] = ["", 0];
+  for (const { start, end } of fields) {
+    const after = text[end] === ":" ? end + 1 : end;
+    const before = text.slice(from, start);
+    // A continuation line that held nothing else goes too, where a colon is left to end the field before it.
+    const endsLine = /^(\\\n|\n|$)/.test(text.slice(after, after + 2));
+    kept += endsLine ? before.replace(/:\\\n[ \t]*:$/, ":") : before;
+    from = after;
+  }
+  return parseEntry(kept + text.slice(from), entry.dialect, entry.number);
 }
 
 export function composeEntry(name: Raw, spellings: readonly Raw[]): Raw {

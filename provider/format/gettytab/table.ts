@@ -26,7 +26,6 @@ interface ClassRecord {
 
 interface Expansion {
   readonly capabilities: readonly Capability[];
-  readonly chain: ReadonlySet<Raw>;
   /** How many `tc=` deep it goes. */
   readonly height: number;
   readonly fault?: ClassFault;
@@ -40,6 +39,7 @@ const cancels = ({ name, mark, spelling }: Capability): boolean => mark === "@" 
 
 /** The classes of a gettytab, as one system's getcap(3) and getty read them. Names and values are text. */
 export class ClassTable {
+  readonly names: readonly string[];
   private readonly records: ClassRecord[];
   private readonly byName = new Map<Raw, ClassRecord>();
   private readonly expansions = new Map<ClassRecord, Expansion>();
@@ -55,10 +55,7 @@ export class ClassTable {
     for (const record of this.records.toReversed()) {
       for (const name of record.heading.split("|")) if (name !== "") this.byName.set(name, record);
     }
-  }
-
-  get names(): string[] {
-    return [...this.byName.keys()].reverse().map(toText);
+    this.names = [...this.byName.keys()].reverse().map(toText);
   }
 
   /** The capabilities in the class's own entry, but for those that an earlier `tc=` overrides. */
@@ -87,7 +84,7 @@ export class ClassTable {
         .find((each) => each !== undefined && each !== false);
       if (value !== undefined) capabilities[key] = value;
     }
-    const chain = [...new Set([...own.chain, ...defaults.chain])].map(toText);
+    const chain = [...new Set([...this.chainOf(toRaw(name)), ...this.chainOf("default")])].map(toText);
     return { capabilities, chain, ...(own.fault && { fault: own.fault }) };
   }
 
@@ -104,18 +101,29 @@ export class ClassTable {
     return this.records.find(({ heading }) => `|${heading}|`.includes(`|${name}|`));
   }
 
+  private chainOf(name: Raw): Set<Raw> {
+    const chain = new Set([name]);
+    const seen = new Set<ClassRecord>();
+    for (const each of chain) {
+      const record = this.find(each);
+      if (!record || seen.has(record)) continue;
+      seen.add(record);
+      for (const alias of record.heading.split("|")) chain.add(alias);
+      for (const { spelling } of record.capabilities)
+        if (spelling.startsWith("tc=")) chain.add(spelling.slice("tc=".length));
+    }
+    return chain;
+  }
+
   private expansionOf(name: Raw): Expansion {
     const record = this.find(name);
-    return record
-      ? this.expand(record, 0)
-      : { capabilities: [], chain: new Set([name]), height: 0, fault: { kind: "missing" } };
+    return record ? this.expand(record, 0) : { capabilities: [], height: 0, fault: { kind: "missing" } };
   }
 
   /** Puts each `tc=` in its place. Repeats are dropped, as only the first counts, so that the result stays small. */
   private expand(record: ClassRecord, depth: number): Expansion {
     const known = this.expansions.get(record);
-    const chain = new Set(record.heading.split("|"));
-    const loop: Expansion = { capabilities: [], chain, height: 0, fault: { kind: "loop" } };
+    const loop: Expansion = { capabilities: [], height: 0, fault: { kind: "loop" } };
     if (depth + (known?.height ?? 0) > DEEPEST) return loop;
     if (known) return known;
 
@@ -134,14 +142,13 @@ export class ClassTable {
       const name = capability.spelling.slice("tc=".length);
       const parent = this.find(name);
       const inherited = parent && this.expand(parent, depth + 1);
-      for (const each of inherited?.chain ?? [name]) chain.add(each);
       if (inherited?.fault?.kind === "loop") return loop;
       fault ??= inherited ? inherited.fault : { kind: "unresolved", included: toText(name) };
       height = Math.max(height, (inherited?.height ?? 0) + 1);
       inherited?.capabilities.forEach(add);
     }
     if (depth + height > DEEPEST) return loop;
-    const expansion = { capabilities: [...found.values()], chain, height, fault };
+    const expansion = { capabilities: [...found.values()], height, fault };
     this.expansions.set(record, expansion);
     return expansion;
   }

@@ -29,7 +29,6 @@ test("every example has a test here", () => {
 
 needing("engine", "openssh")("examples", () => {
   test.each([
-    ["serial-console", { host: "web1" }, { web1: /^ttyu0\t"\S+ 3wire.115200"\tvt100\ton\t# serial console$/m }],
     ["harden-console", { hosts: "web1,gw1" }, { web1: /^console.*off$/m, gw1: /^console.*off$/m }],
     [
       "mixed-fleet",

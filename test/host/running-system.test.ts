@@ -123,7 +123,7 @@ needing("openssh")("the running system", () => {
 
   test("a change that starts and stops nothing neither waits nor looks at processes again", async () => {
     const host = await openssh({ dialect: "netbsd", loginShell: "dash" });
-    rig(host).arm("none", 0);
+    rig(host).arm("none", "never");
     await apply({ ...host.target, verify: true, restart: true }, { ttyE1: { secure: false } });
     const steps = readFileSync(join(host.tree, "var/run/steps"), "utf8").split("\n");
     expect(steps.filter((step) => ["ps", "sleep", "stty"].includes(step))).toEqual(["ps"]);

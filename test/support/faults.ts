@@ -28,8 +28,8 @@ if [ -f /var/run/fault ] && read -r fault when </var/run/fault; then
   count=0
   while read -r _; do count=$((count + 1)); done </var/run/steps
   [ "$when" = "before-reload" ] && [ ${name} = ttyflags ] && count=$when
-  if [ "$count" = "$when" ]; then
-    /bin/rm -f /var/run/fault
+  # The two programs of a pipeline can both be listed before either counts, and only one of them may strike.
+  if { [ "$count" = "$when" ] || [ "$count" -gt "$when" ]; } 2>/dev/null && /bin/mv /var/run/fault /var/run/fired 2>/dev/null; then
     echo "${name} $*" >/var/run/struck
     edited=${edited}
     ${STRIKE}

@@ -4,7 +4,7 @@ import { toText } from "../format/text";
 import { classBehaviour } from "./gettytab";
 import { argumentsOf, isActive, isGetty, isGreeter } from "./init";
 import type { Process, Situation } from "./situation";
-import { isUnseenScreen, terminalOf } from "./terminals";
+import { consolesOf, isUnseenScreen, terminalOf } from "./terminals";
 
 /** What is happening on one line. */
 export interface Activity {
@@ -138,9 +138,8 @@ function byTerminal(
 ): [string, Activity] | undefined {
   if (terminal === undefined || terminal.startsWith("pts/")) return undefined;
   const { facts } = situation;
-  const names = [terminal, "console", "constty"].filter(
-    (each) => terminalOf(each, situation) === terminal && !taken.has(each),
-  );
+  const mayLeadThere = (alias: string): boolean => !consolesOf(situation) || terminalOf(alias, situation) === terminal;
+  const names = [terminal, ...["console", "constty"].filter(mayLeadThere)].filter((each) => !taken.has(each));
   const active = names.filter((each) => isActive(each, file.get(each), facts) !== false);
   const listed = (each: string): boolean => facts.sessions.has(each);
   const name = active.find(listed) ?? active[0] ?? names.find(listed) ?? names[0];

@@ -129,3 +129,21 @@ test("other forms of ps's rows", () => {
   expect([isBooting(situation), pictureOf(situation)]).toEqual([true, undefined]);
   expect(childrenOfInit(["PID PPID COMMAND", "1 0 /lib/systemd/systemd"])).toBeUndefined();
 });
+
+test.each([
+  ["the terminal behind it", "tty00", ["tty00"]],
+  ["its own name", "console", ["tty00"]],
+  ["a terminal that the kernel has not named", "tty00", undefined],
+])("a session on console is found where ps shows %s", (_, terminal, consoles) => {
+  const children = [{ terminal, seconds: 60, waitsOn: "wait", command: "login", isInit: false }];
+  const ttys = 'console "/usr/libexec/getty Pc" vt on\ntty00 "/usr/libexec/getty Pc" vt off\n';
+  const { situation } = new PlannedFile(ttys, "netbsd", { facts: { children, consoles } });
+  expect([userOn("console", situation), userOn("tty00", situation)]).toEqual(["someone", undefined]);
+});
+
+test("a full /var/db is named, though the file's own file system has room", () => {
+  const file = new PlannedFile("a none vt off\n", "freebsd", { facts: { freeKilobytes: { file: 9, record: -1 } } });
+  expect(file.apply({ a: { secure: true } }).findings).toEqual([
+    { code: "low-space", message: expect.stringContaining("of /var/db") },
+  ]);
+});

@@ -4,7 +4,7 @@ import { onlyEdits } from "../inventory/edits";
 import { encodeInventory } from "../inventory/encoding";
 import { checkInventory, type Fleet, readInventory, selectHosts } from "../inventory/load";
 import { replaceLocalFile } from "../inventory/local-file";
-import { observe, type Sighting } from "../inventory/observe";
+import { type Observed, observe, type Sighting } from "../inventory/observe";
 import { patchInventory } from "../inventory/patch";
 import { countLines, reconcile } from "../inventory/reconcile";
 import { renderTypeScript } from "../inventory/render-typescript";
@@ -54,7 +54,6 @@ export async function run(args: string[]): Promise<number> {
   if (values.write && (file === undefined || format !== "yaml"))
     throw usage("import", "--write needs --inventory FILE, and writes YAML.");
   if (values.edits && file === undefined) throw usage("import", "--edits needs --inventory FILE.");
-
   if (values.classes && (values.edits || values.declared))
     throw usage(
       "import",
@@ -67,16 +66,7 @@ export async function run(args: string[]): Promise<number> {
   const { fleet, keys } = withNewHosts(inventory, named, values);
   const chosen = selectHosts(fleet, values.group).filter(({ name }) => named.length === 0 || keys.has(name));
 
-  const readings = await readHosts(chosen, values.parallel, async (situation, request, host, readAgain) => {
-    const observed = observe(situation);
-    if (values.classes)
-      return { ...observed, notes: [...observed.notes, ...(observed.gettytab?.notes ?? [NO_GETTYTAB])] };
-    if (!values.edits) return observed;
-    const { entries, classes } = host;
-    const ofLines = onlyEdits(observed, situation, { entries });
-    if (classes.size === 0) return ofLines;
-    return onlyClassEdits(ofLines, await readAgain({ ...request, entries: new Map(), classes }), host);
-  });
+  const readings = await readHosts(chosen, values.parallel, observerFor(values));
   const sightings: Sighting[] = [];
   for (const { name, ...reading } of readings) {
     for (const note of "value" in reading ? reading.value.notes : [reading.failure]) complain(`${name}: ${note}`);
@@ -93,7 +83,7 @@ export async function run(args: string[]): Promise<number> {
   });
   if (wanted.resources !== inventory.resources && format === "yaml") {
     complain(
-      `set \`resources: per-host\`, since ${countLines(wanted)} lines would make every \`pulumi up\` slow as a resource each. For that, set \`per-line\`.`,
+      `added \`resources: per-host\`, as a resource for each of ${countLines(wanted)} lines would slow every \`pulumi up\`. To have those, change it to \`per-line\`.`,
     );
   }
   const yaml = (): string => (existing ? patchInventory(existing, wanted, file ?? "") : renderYaml(wanted));
@@ -106,6 +96,20 @@ export async function run(args: string[]): Promise<number> {
     process.stdout.write(format === "ts" ? renderTypeScript(checkInventory(wanted, () => "import")) : yaml());
   }
   return sightings.length < chosen.length ? EXIT.failed : EXIT.clean;
+}
+
+function observerFor(flags: { classes: boolean; edits: boolean }): Parameters<typeof readHosts<Observed>>[2] {
+  return async (situation, request, host, readAgain) => {
+    const observed = observe(situation);
+    if (flags.classes)
+      return { ...observed, notes: [...observed.notes, ...(observed.gettytab?.notes ?? [NO_GETTYTAB])] };
+    if (!flags.edits) return observed;
+    const ofLines = onlyEdits(observed, situation, host);
+    const { classes } = host;
+    if (classes.size === 0) return ofLines;
+    // The gettytab has a record of its own.
+    return onlyClassEdits(ofLines, await readAgain({ ...request, entries: new Map(), classes }), host);
+  };
 }
 
 /** The inventory with the named hosts that it lacks, and the key of each named host. */

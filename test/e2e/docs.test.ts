@@ -53,9 +53,12 @@ test.each(snippets("sh checkout"))("the scripts in $page exist", ({ code }) => {
 
 test.each(PAGES)("the links of %s lead somewhere", (page) => {
   const broken = [...pageText(page).matchAll(/\]\(([^)#]*)#?([^)]*)\)/g)].filter(([, path, anchor]) => {
-    const file = join(CHECKOUT, dirname(page), path);
+    const file = path ? join(CHECKOUT, dirname(page), path) : join(CHECKOUT, page);
     if (!existsSync(file) || !anchor) return !existsSync(file);
-    return !readFileSync(file, "utf8").toLowerCase().replaceAll(" ", "-").includes(`#-${anchor}\n`);
+    const headings = readFileSync(file, "utf8")
+      .toLowerCase()
+      .replace(/[`,.:'?]/g, "");
+    return !headings.replaceAll(" ", "-").includes(`#-${anchor}\n`);
   });
   expect(broken.map(([link]) => link)).toEqual([]);
 });

@@ -8,7 +8,9 @@ import { sandbox, watch } from "../support/hosts";
 import { needing } from "../support/needs";
 import { TestProject } from "../support/pulumi";
 
-const SCREEN = 24;
+/** The rows that a text takes on a terminal of 100 columns, of which a screen has 40. */
+const rowsOf = (text) =>
+  text.split("\n").reduce((rows, line) => rows + 1 + Math.floor(line.replaceAll("\t", " ".repeat(8)).length / 100), 0);
 
 needing("engine")("fifty mixed hosts", () => {
   test("are imported and adopted with no write, and hardened by the edits that the warning names", async () => {
@@ -20,7 +22,7 @@ needing("engine")("fifty mixed hosts", () => {
     const untouched = await Promise.all(hosts.map(watch));
 
     expect((await tool("import", "--write")).stderr).toMatch(
-      /set `resources: per-host`.*\n.*50 hosts read, 50 updated/,
+      /added `resources: per-host`.*\n.*50 hosts read, 50 updated/,
     );
     await (await project.init()).up();
     await Promise.all(untouched.map((check) => check()));
@@ -35,7 +37,7 @@ needing("engine")("fifty mixed hosts", () => {
 
     const { stdout } = await tool("diff");
     expect(stdout).toContain("50 hosts: 46 to change, 4 as declared, 0 failed.");
-    expect(stdout.trimEnd().split("\n").length, stdout).toBeLessThanOrEqual(SCREEN);
+    expect(rowsOf(stdout), stdout).toBeLessThanOrEqual(40);
     await project.up();
     expect(hosts.filter((host) => /^console.*secure/m.test(host.read()))).toEqual([]);
   });

@@ -34,19 +34,28 @@ async function timeCases(keys: readonly string[], rounds: number): Promise<Recor
   const runs = Object.entries(CASES)
     .filter(([key]) => keys.includes(key))
     .map(([key, each]) => ({ key, each, figures: [] as Figures[] }));
-  const fleets = new Fleets();
+  const [fleets, failed] = [new Fleets(), new Set<Case>()];
   try {
     // The cases take turns, so that a slow spell of the machine falls on all of them.
     for (let round = 1; round <= rounds; round++) {
       for (const { each, figures } of runs.filter((run) => round === 1 || !run.each.once)) {
-        figures.push(await measure(each, await fleets.get(each.fleet)));
-        console.error(`${round}/${rounds} ${each.name}: ${figures.at(-1)?.seconds?.toFixed(2)} s`);
+        try {
+          figures.push(await measure(each, await fleets.get(each.fleet)));
+          console.error(`${round}/${rounds} ${each.name}: ${figures.at(-1)?.seconds?.toFixed(2)} s`);
+        } catch (error) {
+          // The other cases' minutes are not thrown away for it.
+          console.error(`${round}/${rounds} ${each.name} FAILED, and is left out: ${messageOf(error)}`);
+          failed.add(each);
+          process.exitCode = 1;
+        }
       }
     }
   } finally {
     await fleets.stop();
   }
-  return Object.fromEntries(runs.map(({ key, figures }) => [key, summarize(figures)]));
+  return Object.fromEntries(
+    runs.filter(({ each }) => !failed.has(each)).map(({ key, figures }) => [key, summarize(figures)]),
+  );
 }
 
 async function main(): Promise<void> {

@@ -1,10 +1,10 @@
 import { TtysError } from "../format/errors";
 import type { Write } from "../plan/next-write";
 import { encodeRecord } from "../plan/record";
+import type { Situation } from "../plan/situation";
 import { cksum } from "./cksum";
 import type { Remote, Reply } from "./remote";
 import { linesOf } from "./sections";
-import type { Survey } from "./survey";
 
 export type Commit =
   | {
@@ -26,7 +26,7 @@ export type Commit =
 const WATCH_SECONDS = 60;
 
 /** Sends one write to the host. It throws only when the file is known to be untouched. */
-export async function commit(remote: Remote, { situation, record }: Survey, write: Write): Promise<Commit> {
+export async function commit(remote: Remote, situation: Situation, write: Write): Promise<Commit> {
   const replaces = write.content !== situation.content;
   const content = Buffer.from(replaces ? write.content : "", "latin1");
   const newRecord = Buffer.from(encodeRecord(write.ledger, write.followUp, replaces ? situation : undefined));
@@ -35,7 +35,7 @@ export async function commit(remote: Remote, { situation, record }: Survey, writ
   const command = typeof situation.reload === "string" ? situation.reload : "";
   const values = [
     cksum(Buffer.from(situation.content, "latin1")),
-    cksum(Buffer.from(record, "latin1")),
+    cksum(Buffer.from(situation.record, "latin1")),
     replaces ? cksum(content) : "same",
     cksum(newRecord),
     reload ? (command && "command") || "signal" : "none",

@@ -1,11 +1,11 @@
-import type { Request } from "../plan/situation";
+import type { Request, Situation } from "../plan/situation";
 import { Unreachable } from "../ssh/errors";
 import type { Batch } from "./batches";
 import type { Remote } from "./remote";
-import { pathsToProbe, type Survey, survey } from "./survey";
+import { pathsToProbe, survey } from "./survey";
 
 /** Whether a survey will do for requests that came after it was sent. */
-export type Serves = (found: Survey, requests: readonly Request[]) => boolean;
+export type Serves = (found: Situation, requests: readonly Request[]) => boolean;
 
 const MOST_READS = 4;
 /** A survey is always a round trip old when its commit runs. Waiting for the batch may add no more than this. */
@@ -19,7 +19,7 @@ export async function surveyFor(
   remote: Remote,
   batch: Batch<Request>,
   serves: Serves,
-): Promise<[Survey, readonly Request[]]> {
+): Promise<[Situation, readonly Request[]]> {
   await remote.connect();
   for (let reads = 1; ; reads++) {
     const requests = batch.gather();
@@ -30,13 +30,13 @@ export async function surveyFor(
     const all = batch.gather();
     if (all.length === requests.length) return [found, requests];
     const isFresh = performance.now() - arrived < FRESH_MS;
-    const hasPaths = pathsToProbe(all).every((path) => found.situation.facts.paths.has(path));
+    const hasPaths = pathsToProbe(all).every((path) => found.facts.paths.has(path));
     if (isFresh && hasPaths && serves(found, all)) return [found, all];
   }
 }
 
 /** A pooled connection may have died unnoticed. A read is safe to repeat. */
-async function surveyOnLiveConnection(remote: Remote, requests: readonly Request[]): Promise<Survey> {
+async function surveyOnLiveConnection(remote: Remote, requests: readonly Request[]): Promise<Situation> {
   try {
     return await survey(remote, requests);
   } catch (error) {

@@ -32,7 +32,7 @@ export class Hosts {
   read(target: Target, request: Request, patience: Patience): Promise<Situation> {
     const remote = new Remote(this.pool, target, subjectOf(request), patience, false);
     return share(this.reads, remote, request, async (batch) => {
-      const [{ situation }, requests] = await surveyFor(remote, batch, () => true);
+      const [situation, requests] = await surveyFor(remote, batch, () => true);
       return requests.map(() => situation);
     });
   }
@@ -61,7 +61,7 @@ export class Hosts {
     const host = connectionKey(remote.target.connection);
     const before = this.lastWrites.get(host);
     // A latecomer may have waited for what the survey is too early to show, such as its class or its program.
-    const serves: Serves = ({ situation }, requests) =>
+    const serves: Serves = (situation, requests) =>
       this.lastWrites.get(host) === before && planForApply(situation, requests).outcomes.every(({ error }) => !error);
     await this.silences.unlessSilent(host, () => remote.connect());
     try {

@@ -13,14 +13,6 @@ import { factsOf } from "./facts";
 import type { Remote } from "./remote";
 import { linesOf } from "./sections";
 
-export interface Survey {
-  readonly situation: Situation;
-  /** The record as it stands on the host, for the commit to compare. */
-  readonly record: Raw;
-  /** A transaction died here, and left a record unfinished or files to clear away. */
-  readonly untidy: boolean;
-}
-
 const UNUSABLE: Readonly<Record<string, string>> = {
   missing: "does not exist. Check `root` and `path`; the file is never created from nothing.",
   "not-a-file": "is not a regular file. Check `root` and `path`.",
@@ -28,7 +20,7 @@ const UNUSABLE: Readonly<Record<string, string>> = {
 };
 
 /** Reads the file, its record and all that the guards need to know, in one command. */
-export async function survey(remote: Remote, requests: readonly Request[]): Promise<Survey> {
+export async function survey(remote: Remote, requests: readonly Request[]): Promise<Situation> {
   const reply = await remote.run("survey", pathsToProbe(requests));
   const raw = (name: string): Raw => reply.sections.get(name) ?? "";
   const path = printable(toText(raw("path")));
@@ -49,18 +41,19 @@ export async function survey(remote: Remote, requests: readonly Request[]): Prom
   const content = within(path, () => decodeFile(Buffer.from(raw("content"), "latin1")));
   const conditions = linesOf(reply, "conditions");
   const unfinished = conditions.includes("unfinished");
-  const situation: Situation = {
+  return {
     subject,
     path,
     dialect,
     content,
     lines: parseLines(subject === "ttys" ? content : raw("ttys"), TRAITS[dialect]),
     ...decodeRecord(toText(raw("record")), unfinished, content),
+    record: raw("record"),
+    untidy: unfinished || conditions.includes("debris"),
     facts,
     reload,
     running,
   };
-  return { situation, record: raw("record"), untidy: unfinished || conditions.includes("debris") };
 }
 
 export function pathsToProbe(requests: readonly Request[]): string[] {

@@ -2,18 +2,18 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { TtysError } from "../format/errors";
 import { nextWrite } from "../plan/next-write";
 import { planForApply } from "../plan/planner";
-import type { Request } from "../plan/situation";
+import type { Request, Situation } from "../plan/situation";
 import { type Commit, commit } from "./commit";
 import type { Remote } from "./remote";
 import type { Result } from "./result";
-import { type Survey, survey } from "./survey";
+import { survey } from "./survey";
 import { afterFailedWatch, withSkippedWatch } from "./verify";
 
 const CONTENTION_MS = 120_000;
 const LONGEST_PAUSE_MS = 4000;
 
 /** Brings one file to what the requests declare. It throws only if the file is as it was. */
-export async function transact(remote: Remote, first: Survey, all: readonly Request[]): Promise<Result[]> {
+export async function transact(remote: Remote, first: Situation, all: readonly Request[]): Promise<Result[]> {
   const deadline = Date.now() + CONTENTION_MS;
   const withoutHardware = new Set<string>();
   const failed = new Map<Request, Result>();
@@ -23,14 +23,14 @@ export async function transact(remote: Remote, first: Survey, all: readonly Requ
   let partlyDone: Result[] | undefined;
   try {
     for (let read = first, losses = 0; ; read = await survey(remote, requests)) {
-      const situation = { ...read.situation, facts: { ...read.situation.facts, withoutHardware } };
+      const situation = { ...read, facts: { ...read.facts, withoutHardware } };
       const plan = planForApply(situation, requests);
       const results = plan.outcomes.map((outcome) => ({ situation, outcome }));
-      const write = nextWrite(situation, plan, read.untidy);
+      const write = nextWrite(situation, plan);
       if (!write) return inOrder(results);
 
       const started = Date.now();
-      const sent = await commit(remote, read, write);
+      const sent = await commit(remote, situation, write);
       switch (sent.result) {
         case "unfinished":
           return inOrder(results.map((result) => ({ ...result, unfinished: sent.error })));

@@ -22,7 +22,7 @@ export interface Write {
 }
 
 /** The commit that brings the host nearer to the plan, or undefined if it is there. An `untidy` host always gets one. */
-export function nextWrite(situation: Situation, plan: Plan, untidy: boolean): Write | undefined {
+export function nextWrite(situation: Situation, plan: Plan): Write | undefined {
   if (plan.outcomes.every((outcome) => outcome.error)) return undefined;
   const write = clearingDeviceFlags(situation, plan) ?? {
     content: plan.content,
@@ -34,7 +34,7 @@ export function nextWrite(situation: Situation, plan: Plan, untidy: boolean): Wr
   if (write.content !== situation.content || isOwed(write.followUp)) return write;
   // Adopting a line needs no right to write: the record can be done without.
   const recordChanged = !isSameLedger(write.ledger, situation.ledger);
-  return (recordChanged || untidy) && situation.facts.recordWritable ? write : undefined;
+  return (recordChanged || situation.untidy) && situation.facts.recordWritable ? write : undefined;
 }
 
 function followUpOf(situation: Situation, plan: Plan): FollowUp {

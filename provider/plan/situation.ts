@@ -50,7 +50,7 @@ export interface Facts {
 
 /** One file on one host, as it was read. */
 export interface Situation {
-  /** Which file `path`, `content`, `ledger` and `owed` belong to. `lines` are always those of the ttys file. */
+  /** Which file `path`, `content` and the record belong to. `lines` are always those of the ttys file. */
   readonly subject: "ttys" | "gettytab";
   /** With the root in front, and links followed. */
   readonly path: string;
@@ -59,6 +59,10 @@ export interface Situation {
   readonly lines: readonly Line[];
   readonly ledger: Ledger;
   readonly owed: FollowUp;
+  /** The bytes that `ledger` and `owed` were read from, for the commit to compare. */
+  readonly record: Raw;
+  /** A transaction died here, and left a record unfinished or files to clear away. */
+  readonly untidy: boolean;
   readonly facts: Facts;
   readonly reload: boolean | string;
   /** Whether the root is `/`, so that the file belongs to the running system. */
@@ -82,8 +86,9 @@ export interface Request {
   /** Lines that later resources of this run turn off, such as `console` when its login moves to `tty00`. */
   readonly goingOff?: readonly string[];
   /**
-   * The lines that other resources of the program declare, which are theirs to take over.
-   * Together with `inventory`, it says that every other line from that source has left the inventory.
+   * The lines that other resources of the program declare. When a line moves from a `TtysFile` to a `TtysEntry`, the
+   * file must not give it back, or its getty would stop until the entry's turn. With `inventory` the list is complete:
+   * a line that is claimed from that source and is not in it has left the inventory.
    */
   readonly others?: readonly string[];
   /** The resource's own copy of its claims, for when the host has lost its record. */

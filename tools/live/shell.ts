@@ -14,7 +14,7 @@ export class Shell {
   constructor(sshArguments: readonly string[]) {
     // A group of its own, so that ^C leaves it open for putting the host back.
     this.child = spawn("ssh", [...sshArguments, "/bin/sh"], { detached: true });
-    this.child.stdin.on("error", () => {});
+    this.child.stdin.on("error", () => {}).write("PATH=$PATH:/sbin:/usr/sbin\n");
     this.child.stderr.on("data", (chunk) => {
       this.errors += chunk;
     });

@@ -67,7 +67,7 @@ needing(
     const declared = inventory();
     await run("import", "--inventory", "fleet.yaml", "--write");
     expect(changedLines(declared, inventory())).toEqual(["      ttyv3: { status: off }"]);
-    expect(inventory().replace("      ttyv3: { status: off }\n", "")).toBe(declared);
+    expect(inventory().replace(/( {4}ttys:\n)? {6}ttyv3: \{ status: off \}\n(?! {6})/, "")).toBe(declared);
     expect((await diff()).status).toBe(0);
     project.write("fleet.yaml", declared);
     editByHand(hosts.web2, /^(ttyv3.*)off/m, "$1onifexists");

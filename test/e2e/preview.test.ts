@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { expect, test } from "vitest";
 import { UP } from "../../tools/engine/project";
 import { freePort } from "../../tools/hosts/openssh";
+import { cli, inventoryOf } from "../support/cli";
 import { backups, editByHand, sandbox, stateFolder, watch } from "../support/hosts";
 import { needing } from "../support/needs";
 import { TestProject } from "../support/pulumi";
@@ -94,6 +95,22 @@ needing("engine")("preview", () => {
     await untouched();
     await project.destroy();
     expect(host.read()).toBe(original);
+  });
+
+  test("of a fleet warns of a value that every host overrides, as `diff` does", async () => {
+    const host = await sandbox({ init: false });
+    const inventory = inventoryOf(
+      { a: { ...host.target, ttys: { console: { secure: true } } } },
+      { defaults: { ttys: { console: { secure: false } } } },
+    );
+    const project = await new TestProject().useRootProgram().write("inventory.yaml", inventory).init();
+    const diff = (...args) => cli(["diff", "--inventory", "inventory.yaml", ...args], { cwd: project.folder });
+    const [warning] = JSON.parse((await diff("--format", "json")).stdout).warnings;
+    const [first] = warning.split("\n");
+    expect(first).toMatch(/^inventory.yaml:\d+:\d+: defaults.ttys.console .* does nothing/);
+    expect(await diff()).toMatchObject({ status: 0, stdout: expect.stringContaining(`warning: ${warning}`) });
+    expect((await diff("--format", "markdown")).stdout).toContain(warning);
+    expect(await project.ok(["preview"])).toContain(`warning: ${first}`);
   });
 
   test("the `import` option needs a match, writes nothing, and can then be removed", async () => {

@@ -6,8 +6,7 @@ import type { Dialect } from "../../format/dialects";
 import { isPattern } from "../../format/patterns";
 import { CLASS_NAMES, type Context, DERIVED_OUTPUTS, type Kind, type Properties } from "../inputs";
 import { StubbedResource } from "../internals/stub";
-import { known } from "./known";
-import { isPlain } from "./neighbours";
+import { isDeferred, isPlain, known } from "./known";
 import { CONFIG_NAMESPACE, Program, stackName } from "./program";
 
 /** `T`, with every field open to a promise or an Output. */
@@ -107,19 +106,24 @@ function withPatternsSealed(entries: unknown): unknown {
 }
 
 /** Adds the credentials in stack config, and makes the whole a secret if it holds any, however they were passed. */
-function withCredentials(connection: unknown): pulumi.Output<unknown> {
+function withCredentials(connection: unknown): unknown {
   const config = new pulumi.Config(CONFIG_NAMESPACE);
   const configured = CREDENTIALS.map((key) => [key, config.getSecret(key)] as const);
-  return pulumi.output({ given: connection as object }).apply(({ given }) => {
+  const complete = (given: unknown): unknown => {
     if (!isPlain(given)) return given;
     const merged = { ...given, ...Object.fromEntries(configured.filter(([key, value]) => value && !given[key])) };
     const holdsCredential = [merged, given.proxy].some((hop) => isPlain(hop) && CREDENTIALS.some((key) => hop[key]));
     return holdsCredential ? pulumi.secret(merged) : merged;
-  });
+  };
+  // An Output costs a dozen promises, which a fleet would pay for each of its lines.
+  if (!isDeferred(connection)) return complete(connection);
+  return pulumi.output({ given: connection as object }).apply(({ given }) => complete(given));
 }
 
 /** The engine makes an output secret if the input of that name is, and a dynamic provider has no other way to ask. */
 function secrecyMarkers(kind: Kind, declared: Properties): pulumi.Inputs {
-  const marker = pulumi.isSecret(pulumi.output(declared)).then((secret) => (secret ? pulumi.secret(true) : undefined));
+  const marker = isDeferred(declared)
+    ? pulumi.isSecret(pulumi.output(declared)).then((secret) => (secret ? pulumi.secret(true) : undefined))
+    : undefined;
   return Object.fromEntries(DERIVED_OUTPUTS[kind].map((output) => [output, marker]));
 }

@@ -9,7 +9,7 @@ import { say } from "../internals/run";
 import { StubbedResource } from "../internals/stub";
 import type { TtysResource } from "./base";
 import { resourcesFor } from "./fleet-host";
-import { known } from "./known";
+import { isDeferred, known } from "./known";
 
 /** The inputs of a `TtysFleet`. They decide which resources there are, so they must be known during a preview. */
 export interface TtysFleetArgs {
@@ -69,11 +69,6 @@ export class TtysFleet extends pulumi.ComponentResource {
     this.hosts = pulumi.output(isDeferred(given) ? resolve(given).then(build) : build(given as { inventory: unknown }));
     this.registerOutputs({ hosts: this.hosts });
   }
-}
-
-function isDeferred(value: unknown): boolean {
-  if (pulumi.Output.isInstance(value) || value instanceof Promise) return true;
-  return typeof value === "object" && value !== null && Object.values(value).some(isDeferred);
 }
 
 async function resolve(args: object): Promise<{ inventory: unknown; groups?: string[] }> {

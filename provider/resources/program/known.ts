@@ -13,3 +13,14 @@ export async function known<T>(
   );
   return found && { ...found, secret };
 }
+
+/** Whether an Output or a promise is anywhere inside. A resource is made of them, and has circles. */
+export function isDeferred(value: unknown): boolean {
+  if (pulumi.Output.isInstance(value) || value instanceof Promise || pulumi.Resource.isInstance(value)) return true;
+  return typeof value === "object" && value !== null && Object.values(value).some(isDeferred);
+}
+
+/** An object whose keys can be read now: neither an Output nor a promise. */
+export function isPlain(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !pulumi.Output.isInstance(value) && !(value instanceof Promise);
+}

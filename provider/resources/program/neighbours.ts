@@ -1,6 +1,7 @@
-import * as pulumi from "@pulumi/pulumi";
+import type * as pulumi from "@pulumi/pulumi";
 import { DEFAULT_PATH, type Declaration } from "../../declaration/declaration";
 import type { Context, Kind, Properties } from "../inputs";
+import { isDeferred, isPlain } from "./known";
 import { stageOf } from "./login-order";
 
 interface Neighbour {
@@ -79,11 +80,5 @@ function waitsFor({ kind, args }: Neighbour, earlier: Neighbour): boolean {
   if (kind === "class") return isPlain(args.capabilities) && args.capabilities.tc === earlier.args.name;
   // The line may name the class already, or inherit from it, so any line that may start a getty waits.
   const { status, absent, command } = args;
-  const isDeferred = [status, absent, command].some((value) => typeof value === "object" && value !== null);
-  return kind === "file" || isDeferred || stageOf(args as Declaration) === "gives-login";
-}
-
-/** An object whose keys can be read now: neither an Output nor a promise. */
-export function isPlain(value: unknown): value is Properties {
-  return typeof value === "object" && value !== null && !pulumi.Output.isInstance(value) && !(value instanceof Promise);
+  return kind === "file" || isDeferred([status, absent, command]) || stageOf(args as Declaration) === "gives-login";
 }

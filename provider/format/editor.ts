@@ -3,7 +3,7 @@ import type { Traits } from "./dialects";
 import { TtysError } from "./errors";
 import type { Fields } from "./fields";
 import { commentedOut, dangles, type Line, parseLine } from "./line";
-import { nearest } from "./nearest";
+import { allNearest } from "./nearest";
 import { columnModel, composeLine } from "./new-line";
 import { isInactivePty } from "./patterns";
 import { rewriteLine } from "./rewrite";
@@ -40,9 +40,11 @@ export class Editor extends Slots<Line> {
     const { lines } = this;
     const commented = commentedOut(lines).find((line) => line.name === name);
     const names = lines.flatMap((line) => (line.name === undefined || isInactivePty(line) ? [] : [line.name]));
-    const similar = commented ? undefined : nearest(name.replace(/^\/dev\//, ""), names);
+    const similar = commented ? [] : allNearest(name.replace(/^\/dev\//, ""), names);
     const cause = commented ? `: line ${commented.number} has it commented out.` : ".";
-    const hint = similar === undefined ? "" : ` Did you mean \`${printable(toText(similar))}\`?`;
+    // ttyv9 is as near to each of eight screens, and to name one of them would be a guess.
+    const spelt = similar.length > 3 ? [] : similar.map((each) => `\`${printable(toText(each))}\``);
+    const hint = spelt.length === 0 ? "" : ` Did you mean ${spelt.join(" or ")}?`;
     return new TtysError(
       "incomplete-line",
       `the file has no such line${cause}${hint} If it may be missing, declare \`optional: true\`. A new line needs \`command\` and \`type\`.`,

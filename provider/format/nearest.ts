@@ -11,6 +11,13 @@ export function nearest(word: string, choices: Iterable<string>): string | undef
   return best;
 }
 
+/** Every choice that is as near to `word` as the nearest. */
+export function allNearest(word: string, choices: readonly string[]): string[] {
+  const best = nearest(word, choices);
+  const gap = (choice: string): number => distance(word.toLowerCase(), choice.toLowerCase());
+  return best === undefined ? [] : choices.filter((choice) => gap(choice) === gap(best));
+}
+
 /** A sentence to append to a message, or nothing. */
 export function nearestHint(word: string, choices: Iterable<string>): string {
   const match = nearest(word, choices);

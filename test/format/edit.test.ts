@@ -164,3 +164,12 @@ describe("a command that has lost its quotes is replaced whole", () => {
     );
   });
 });
+
+test.each([
+  ["ttyd0", "no such line. Did you mean `ttyv0` or `ttyu0`? If"],
+  ["ttyU0", "no such line. Did you mean `ttyu0`? If"],
+  ["ttyv9", "no such line. If"],
+])("the missing line %s gets near matches only where there are few", (name, message) => {
+  const text = ["v0", "v1", "v2", "v3", "u0"].map((each) => `tty${each} c vt on\n`).join("");
+  expect(() => edit("freebsd", text, { status: "off" }, name)).toThrow(message);
+});

@@ -85,7 +85,7 @@ export function capabilityHint(name: string, type: CapabilityType | undefined, d
   return match === undefined ? " See gettytab(5)." : ` Did you mean \`${match}\`?`;
 }
 
-export function typeOfValue(value: CapabilityValue): CapabilityType | undefined {
+function typeOfValue(value: CapabilityValue): CapabilityType | undefined {
   if (value === false || value === "") return undefined;
   return value === true ? "flag" : typeof value === "number" ? "number" : "text";
 }

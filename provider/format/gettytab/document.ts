@@ -66,7 +66,7 @@ export class GettytabDocument {
 
   /** The class with all that it inherits, from `tc=` and from `default`. */
   resolve(name: string): ResolvedClass {
-    return this.table.resolve(name);
+    return structuredClone(this.table.resolve(name));
   }
 
   /** Changes these capabilities of a class, or adds the class. If that cannot be done, throws and changes nothing. */

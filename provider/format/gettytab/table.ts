@@ -42,6 +42,7 @@ export class ClassTable {
   readonly names: readonly string[];
   private readonly records: ClassRecord[];
   private readonly byName = new Map<Raw, ClassRecord>();
+  private readonly resolved = new Map<string, ResolvedClass>();
   private readonly expansions = new Map<ClassRecord, Expansion>();
 
   constructor(
@@ -73,7 +74,10 @@ export class ClassTable {
     return Object.fromEntries(own);
   }
 
+  /** Callers share the result, since most lines of a host have one class. */
   resolve(name: string): ResolvedClass {
+    const known = this.resolved.get(name);
+    if (known) return known;
     const [own, defaults] = [this.expansionOf(toRaw(name)), this.expansionOf("default")];
     const capabilities: Capabilities = {};
     for (const key of CAPABILITY_TYPES.keys()) {
@@ -85,7 +89,9 @@ export class ClassTable {
       if (value !== undefined) capabilities[key] = value;
     }
     const chain = [...new Set([...this.chainOf(toRaw(name)), ...this.chainOf("default")])].map(toText);
-    return { capabilities, chain, ...(own.fault && { fault: own.fault }) };
+    const resolved = { capabilities, chain, ...(own.fault && { fault: own.fault }) };
+    this.resolved.set(name, resolved);
+    return resolved;
   }
 
   /** What is wrong with a class, at less cost than `resolve`. */

@@ -8,7 +8,7 @@ import { cli } from "../support/cli";
 import { apply, client, connecting, hups, openssh } from "../support/hosts";
 import { needing } from "../support/needs";
 import { request } from "../support/planning";
-import { agentWith, aliasHosts, newKey, relayCommand, sshHome } from "../support/ssh";
+import { agentWith, aliasHosts, keygen, newKey, relayCommand, sshHome } from "../support/ssh";
 
 const OFF = { ttyv3: { status: "off" } };
 
@@ -40,6 +40,23 @@ needing("openssh")("routes", () => {
     );
     await apply({ connection: { host: "gw1" } }, OFF);
     expect(await hups(gw1)).toBe(1);
+  });
+
+  test("HashKnownHosts, PubkeyAuthentication and RevokedHostKeys are followed", async () => {
+    const gw1 = await openssh();
+    const { port, hostKey } = gw1.target.connection;
+    const reach = (connection = {}) => apply({ connection: { host: "gw1", ...connection } }, OFF);
+    const knownHosts = join(configure({ gw1 }, { gw1: "HashKnownHosts yes" }), "known_hosts");
+    writeFileSync(knownHosts, "");
+    await reach({ hostKeyChecking: "accept-new" });
+    expect((await keygen("-F", `[127.0.0.1]:${port}`, "-f", knownHosts)).stdout).toMatch(/^\|1\|/m);
+
+    configure({ gw1 }, { gw1: "PubkeyAuthentication no" });
+    await expect(reach()).rejects.toThrow("There was no key, agent or password to try");
+
+    put(gw1.tree, "revoked", `${hostKey}\n`);
+    configure({ gw1 }, { gw1: `RevokedHostKeys ${gw1.tree}/revoked` });
+    await expect(reach()).rejects.toThrow(`is revoked in ${gw1.tree}/revoked.`);
   });
 
   test("a chain of ProxyJump hosts is followed in order", async () => {

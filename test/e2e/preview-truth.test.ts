@@ -28,7 +28,7 @@ async function previewThenUp(project, hosts, ...flags) {
 needing("engine")("the preview says what `up` then does", () => {
   test("under transforms and resource options, after edits of state, and with a record or a host gone", async () => {
     const names = `login transformation transform stackTransform ignored removedByHand retained retainedByTransform
-      deletedWith stateDeleted stateRenamed aliased renamed removed replaced deletedFirst secret`.split(/\s+/);
+      deletedWith stateDeleted stateRenamed aliased renamed removed replaced deletedFirst secret moved`.split(/\s+/);
     const start = (lines) => sandbox({ ttys: fileOf(lines), init: false });
     const hosts = await Promise.all([names, ["login", "kept", "dropped"], ["login", "last"]].map(start));
     const [host, forgetful, leaving] = hosts;
@@ -46,6 +46,7 @@ needing("engine")("the preview says what `up` then does", () => {
       line("aliased", { status: "off" }, { aliases: later ? [{ name: "old" }] : [] }, later ? "new" : "old");
       line("renamed", { status: "off" }, {}, later ? "second" : "first");
       line("stateRenamed", { status: "off" }, {}, later ? "after" : "before");
+      line("moved", { status: "off", connection: { ...target.connection, host: later ? "localhost" : "127.0.0.1" } });
       line("replaced", { status: "off" }, { replacementTrigger: later });
       line("deletedFirst", { status: "off" }, { replacementTrigger: later, deleteBeforeReplace: true });
       new TtysFile("file", { ...forgetful, entries: { kept: {}, ...(!later && { dropped: { status: "off" } }) } });
@@ -92,7 +93,8 @@ needing("engine")("the preview says what `up` then does", () => {
     const targeted = await previewThenUp(declare(["a", "b", "c"], "off"), [host], "--target", urn("a"));
     expect(namesUnder(targeted, "Changes")).toEqual(["a"]);
     expect(targeted).not.toMatch(/Adopted|Drift/);
-    expect(namesUnder(await previewThenUp(declare([], "off"), [host]), "Changes")).toEqual(["a"]);
+    expect(await declare([], "off").ok(["refresh", "--run-program", "--preview-only"])).not.toContain("gives back");
+    expect(namesUnder(await previewThenUp(project, [host]), "Changes")).toEqual(["a"]);
     expect(host.read()).toBe(original);
   });
 

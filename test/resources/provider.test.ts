@@ -5,6 +5,7 @@ import { Lifecycle } from "../../provider/resources/plugin/lifecycle";
 import { freePort } from "../../tools/hosts/openssh";
 import { client, connecting, editByHand, failure, hups, sandbox, stateFolder, watch } from "../support/hosts";
 import { GETTY } from "../support/planning";
+import { tcpServer } from "../support/ssh";
 
 const provider = (kind = "entry") => new Lifecycle(kind, client());
 const __context = JSON.stringify({ stack: "test" });
@@ -129,6 +130,20 @@ describe("on a host", () => {
     expect((await thisRun.diff(id, props, inputs)).changes).toBe(false);
     expect((await provider().diff(id, props, inputs)).changes).toBe(true);
     expect((await provider().update(id, props, inputs)).outs).toEqual(outs);
+  });
+
+  test("a host that does not answer is waited for once in a refresh, and once for all its writes", async () => {
+    const { id, outs, inputs } = await created();
+    vi.spyOn(console, "error").mockImplementation(() => {});
+    let connections = 0;
+    const { port } = await tcpServer(() => connections++);
+    const connection = { ...inputs.connection, port, dialErrorLimit: 1, perDialTimeout: 0.3, transport: "ssh2" };
+    const run = provider();
+    for (const _ of [1, 2]) await run.read(id, { ...outs, connection });
+    expect(connections).toBe(1);
+    for (const name of ["ttyv1", "ttyv2"])
+      await expect(run.create({ ...inputs, connection, name })).rejects.toThrow("no answer");
+    expect(connections).toBe(2);
   });
 
   test("the record's loss is harmless", async () => {

@@ -18,12 +18,12 @@ export function partialFailure(message: string, id: string, inputs: Record<strin
   return Object.assign(new Error(message), { id, properties, reasons: [message] });
 }
 
-/** An official install has a shell script between the CLI and the provider. */
+/** A shell script stands between the CLI and the provider, and a language host between it and a program. */
 const ANCESTORS = 3;
 
 /**
  * Whether the command is `pulumi refresh`, and not an `up` or `destroy` that begins with one. The engine does not
- * tell a provider, so this looks at the CLI's process. False where that cannot be seen.
+ * tell a provider or a program, so this looks at the CLI's process. False where that cannot be seen.
  */
 export function isRefreshAlone(): boolean {
   try {
@@ -31,7 +31,7 @@ export function isRefreshAlone(): boolean {
       const row = execFileSync("ps", ["-ww", "-o", "ppid=", "-o", "args=", "-p", pid], { stdio: "pipe" });
       const [parent = "", ...words] = row.toString().trim().split(/\s+/);
       const command = words.find((word) => /^(refresh|up|update|preview|pre|destroy|down|dn|watch)$/.test(word));
-      if (command && words.some((word) => /(^|\/)pulumi$/.test(word))) return command === "refresh";
+      if (command && /(^|\/)pulumi$/.test(words[0] ?? "")) return command === "refresh";
       pid = parent;
     }
   } catch {

@@ -13,10 +13,14 @@ import { checkInputs, type Kind, type Properties, type Spec, specOf } from "../i
 import { partialFailure, withoutStack } from "../internals/plugin";
 import { FORGET_VARIABLE, hostOf, isForgotten, releaseOf, requestOf } from "../request";
 import { inputsIn, keepingRemovals, observedInputs, observedOutputs, type Saved, savedIn, withInputs } from "../state";
+import { Outages } from "./outages";
 import { Refresh } from "./refresh";
 
 const STALE_CREDENTIALS =
   "This step used the connection that is stored in state. If the credentials have changed since, store the new ones with: pulumi up --refresh=false";
+
+/** A host that did not answer a write gets another chance after this long, as it may have been rebooting. */
+const OUTAGE_MS = 60_000;
 
 /** Owner and line of every claim that this run has seen pass to another resource. */
 const handedOver = new Set<string>();
@@ -30,6 +34,8 @@ function warnOnce(message: string): void {
 
 /** The dynamic provider of every kind of resource. */
 export class Lifecycle implements dynamic.ResourceProvider<Properties, Properties> {
+  private readonly outages = new Outages(OUTAGE_MS);
+
   constructor(
     private readonly kind: Kind,
     private readonly hosts: Hosts,
@@ -128,7 +134,7 @@ export class Lifecycle implements dynamic.ResourceProvider<Properties, Propertie
   }
 
   private async apply(spec: Spec, request: Request): Promise<Result> {
-    const result = await this.hosts.apply(spec.target, request);
+    const result = await this.outages.unlessDown(spec.target.connection, () => this.hosts.apply(spec.target, request));
     const { error, findings } = result.outcome;
     if (error) throw error.at(placeOf(spec, result.situation));
     for (const finding of findings) warnOnce(`${hostOf(spec)}: ${describeFinding(finding)}`);

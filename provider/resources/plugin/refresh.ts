@@ -9,6 +9,7 @@ import { Unreachable } from "../../ssh/errors";
 import type { Spec } from "../inputs";
 import { isRefreshAlone } from "../internals/plugin";
 import { hostOf } from "../request";
+import { Outages } from "./outages";
 
 /** The engine starts its next read at once, so a pause this long means that there is none. */
 const END_OF_REFRESH_MS = 400;
@@ -18,8 +19,7 @@ const END_OF_REFRESH_MS = 400;
  * so the hosts that cannot be checked are collected here and named at the end.
  */
 export class Refresh {
-  /** By connection, so that a dead host is waited for once, and not once for every few of its lines. */
-  private readonly dead = new Map<string, Unreachable>();
+  private readonly outages = new Outages(Number.POSITIVE_INFINITY);
   private readonly failedResources = new Set<string>();
   private readonly untold: Remark[] = [];
   private readonly told = new Set<string>();
@@ -29,16 +29,8 @@ export class Refresh {
 
   constructor(private readonly hosts: Hosts) {}
 
-  async read(spec: Spec, request: Request): Promise<Situation> {
-    const route = JSON.stringify(spec.target.connection);
-    const earlier = this.dead.get(route);
-    if (earlier) throw earlier;
-    try {
-      return await this.hosts.read(spec.target, request, PATIENCE.refresh);
-    } catch (error) {
-      if (error instanceof Unreachable) this.dead.set(route, error);
-      throw error;
-    }
+  read({ target }: Spec, request: Request): Promise<Situation> {
+    return this.outages.unlessDown(target.connection, () => this.hosts.read(target, request, PATIENCE.refresh));
   }
 
   /** Runs the check of one resource. `unreachable` says nothing of the host; `failed` needs somebody to act. */

@@ -2,6 +2,7 @@ import * as pulumi from "@pulumi/pulumi";
 import type { Request } from "../../plan/situation";
 import { CLASS_NAMES, type Spec } from "../inputs";
 import { type StoredOptions, storedOptions } from "../internals/engine";
+import { isRefreshAlone } from "../internals/plugin";
 import { aliasesOf, resourcesInProgram } from "../internals/run";
 import { typeOf } from "../internals/stub";
 import { known } from "../program/known";
@@ -38,7 +39,8 @@ export async function departuresOf(
 ): Promise<Departure[]> {
   const ours = new Set(steps.map((step) => step.id));
   const missing = stored.filter((each): each is Stored & { id: string } => each.id !== undefined && !ours.has(each.id));
-  if (missing.length + strays.length === 0) return [];
+  // `refresh --run-program` runs the program, and deletes nothing.
+  if (missing.length + strays.length === 0 || isRefreshAlone()) return [];
 
   const [all = [], staying] = await Promise.all([storedOptions(), stayingInProgram()]);
   const leaving = missing.filter(({ id }) => !staying.has(id));

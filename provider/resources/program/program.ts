@@ -109,7 +109,7 @@ export class Program {
   private async failForRefresh(): Promise<void> {
     if (this.failedHosts.size === 0) return;
     const hosts = [...this.failedHosts].sort(byName).join(", ");
-    await failAtEnd(`the refresh failed for ${hosts}, so this run fails too. No other host was held up by it.`);
+    await failAtEnd(`the refresh failed for ${hosts}, so this run ends in failure.`);
   }
 }
 

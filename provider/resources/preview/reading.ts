@@ -22,7 +22,7 @@ export class Files {
   private readonly bySituation = new Map<Situation, FileRun>();
   /** Undefined for a file that could not be read. */
   private readonly byIdentity = new Map<string, FileRun | undefined>();
-  private readonly byOwner = new Map<string, FileRun>();
+  private readonly byOwner = new Map<string, FileRun[]>();
 
   get runs(): FileRun[] {
     return [...this.bySituation.values()];
@@ -33,8 +33,8 @@ export class Files {
     try {
       const situation = await this.hosts.read(spec.target, request, PATIENCE.preview);
       const run = this.bySituation.get(situation) ?? { situation, works: [], departures: [] };
-      if (!this.bySituation.has(situation))
-        for (const { owner } of situation.ledger.claims) this.byOwner.set(owner, run);
+      const owners = this.bySituation.has(situation) ? [] : new Set(situation.ledger.claims.map(({ owner }) => owner));
+      for (const owner of owners) this.byOwner.set(owner, [...(this.byOwner.get(owner) ?? []), run]);
       this.bySituation.set(situation, run);
       this.byIdentity.set(identityOf(spec), run);
       return run;
@@ -51,24 +51,26 @@ export class Files {
     const note = (text: string): void => {
       this.remarks.push({ place: placeOf(spec), topic: "note", lines: sentences(text) });
     };
-    const names = request.saved?.claims.map(({ name }) => name).join(", ") || "what it holds";
-    if (keptBy) return successor ? undefined : note(`${keptBy} keeps ${names} from being given back`);
+    const names = request.saved?.claims.map(({ name }) => name) ?? [];
+    if (keptBy)
+      return successor ? undefined : note(`${keptBy} keeps ${names.join(", ") || "its lines"} from being given back`);
     // Whether anything is left to give back depends on where its successor turns out to be.
     if (successor && !successor.work) return;
-    if (
-      successor &&
-      !successor.member.deleteBeforeReplace &&
-      identityOf((successor.work as Work).spec) === identityOf(spec)
-    )
-      note("a replacement takes over with no give-back in between, unless a transform sets `deleteBeforeReplace`");
+    if (successor && !successor.member.deleteBeforeReplace)
+      note("a replacement is made before the old resource gives back, unless a transform sets `deleteBeforeReplace`");
 
+    // One file can be reached under several addresses and logins, and under each its record names this resource.
     const identity = identityOf(spec);
-    // A host that has moved has the old resource in its record.
-    const moved = this.byIdentity.has(identity) ? undefined : this.byOwner.get(request.owner);
-    if (moved) note("taken for the same machine as its new address; if it is not, its lines are given back");
-    const run = this.byIdentity.has(identity)
-      ? this.byIdentity.get(identity)
-      : (moved ?? (await this.read(spec, request)));
+    const showing = this.byOwner.get(request.owner) ?? [];
+    const takesOver = (work: Work): boolean =>
+      work === successor?.work || names.some((name) => (work.spec.classes ?? work.spec.entries).has(name));
+    const found =
+      showing.find(({ works }) => works.some(takesOver)) ?? (this.byIdentity.has(identity) ? undefined : showing[0]);
+    const elsewhere = found?.works.find((work) => identityOf(work.spec) !== identity);
+    if (elsewhere)
+      note(`taken for the same file as ${placeOf(elsewhere.spec)}; if that is a copy, this one is given back`);
+    const run =
+      found ?? (this.byIdentity.has(identity) ? this.byIdentity.get(identity) : await this.read(spec, request));
     run?.departures.push(departure);
   }
 

@@ -2,13 +2,15 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { TtysDocument } from "../../provider/format";
-import { put } from "../../tools/hosts/tree";
+import { put, sampleTtys } from "../../tools/hosts/tree";
 import { apply, openssh } from "../support/hosts";
 import { needing } from "../support/needs";
 
 /** Each would leave the file /var/run/ran if a shell took it for its own text. */
 const RUNS = ["$(:>/var/run/ran)", "`:>/var/run/ran`", "';:>/var/run/ran;'", '";:>/var/run/ran;"', "&:>/var/run/ran&"];
-const AWKWARD = [...RUNS, "!!!$", "%s%b%n", "\\n\\c\\\\", "a\\", "*?[a-z]", "-rf", "$HOME#x", "é'\""];
+/** As a key this is a pattern, unless the file has a line of that very name. */
+const GLOB = "*?[a-z]";
+const AWKWARD = [...RUNS, "!!!$", "%s%b%n", "\\n\\c\\\\", "a\\", GLOB, "-rf", "$HOME#x", "é'\""];
 
 const ran = (host) => readdirSync(join(host.tree, "var/run")).includes("ran");
 
@@ -19,7 +21,7 @@ needing("openssh")("text stays text", () => {
     ["dragonfly", "mksh", "group", "sudo"],
   ])("on %s under tcsh and %s", (dialect, sh, setting, become) => {
     const start = async () => {
-      const host = await openssh({ dialect, sh });
+      const host = await openssh({ dialect, sh, ttys: `${sampleTtys(dialect)}x/${GLOB} none vt off\n` });
       const connection = { ...host.target.connection, ...(become && { user: "admin", become }) };
       return [host, { connection, allow: ["missing-program", "relative-program"] }];
     };
@@ -57,7 +59,7 @@ needing("openssh")("text stays text", () => {
   });
 
   test("in the names that ttyflags gets", async () => {
-    const host = await openssh({ dialect: "openbsd", ttys: "" });
+    const host = await openssh({ dialect: "openbsd", ttys: `${GLOB} none vt off\n` });
     put(host.tree, "bin/ttyflags", '#!/bin/sh\nprintf "%s\\n" "$2" >>/var/run/names\n');
     const names = AWKWARD.filter((name) => !name.startsWith("-"));
     await apply(

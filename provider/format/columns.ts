@@ -19,6 +19,9 @@ export function keepColumn(before: Line, after: Line, neighbours: readonly Line[
   const usual = neighbours.flatMap((line) => statusGap(line) ?? []).filter(({ status }) => status === now.status);
   const hasGap = (width: number): boolean => usual.some(({ gap }) => gap === width);
   if (!hasGap(fitting) && (hasGap(now.gap) || now.gap === 1)) return after;
-  const padded = withBody(after, after.body.slice(0, now.end) + " ".repeat(fitting) + after.body.slice(now.end + now.gap));
+  const padded = withBody(
+    after,
+    after.body.slice(0, now.end) + " ".repeat(fitting) + after.body.slice(now.end + now.gap),
+  );
   return isTooLong(padded.text, padded.traits) || padded.readings.length === 0 ? after : padded;
 }

@@ -31,7 +31,7 @@ export async function commit(remote: Remote, situation: Situation, write: Write)
   const content = Buffer.from(replaces ? write.content : "", "latin1");
   const newRecord = Buffer.from(encodeRecord(write.ledger, write.followUp, replaces ? situation : undefined));
   const { reload, ttyflags, restart } = write.followUp;
-  const { probed, idle, evicted, starting, stopping, renewed, watched } = write.checks;
+  const { probed, idle, evicted, starting, stopping, renewed, shared, watched } = write.checks;
   const command = typeof situation.reload === "string" ? situation.reload : "";
   const values = [
     cksum(Buffer.from(situation.content, "latin1")),
@@ -43,7 +43,7 @@ export async function commit(remote: Remote, situation: Situation, write: Write)
     ttyflags.join(" "),
     restart.join(" "),
     write.final ? "yes" : "no",
-    ...[probed, idle, evicted, starting, stopping, renewed].map((names) => names.join(" ")),
+    ...[probed, idle, evicted, starting, stopping, renewed, shared].map((names) => names.join(" ")),
     watched.map(({ name, terminal, proof, need }) => `${name} ${terminal} ${proof} ${need}`).join(" "),
   ];
 

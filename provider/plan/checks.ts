@@ -9,6 +9,7 @@ import type { Plan } from "./planner";
 import { fieldsByName, pictureOf } from "./running";
 import type { Change, Situation } from "./situation";
 import { mayLackHardware, terminalOf } from "./terminals";
+import { everyLine, twinsOf } from "./whole-file";
 
 /** A line that the host watches come up. */
 export interface Watched {
@@ -35,6 +36,8 @@ export interface Checks {
   readonly starting: readonly string[];
   readonly stopping: readonly string[];
   readonly renewed: readonly string[];
+  /** Lines on one terminal, where a getty is about to end. The youngest must go first, or NetBSD can panic. */
+  readonly shared: readonly string[];
   readonly watched: readonly Watched[];
 }
 
@@ -45,6 +48,7 @@ export const NO_CHECKS: Checks = {
   starting: [],
   stopping: [],
   renewed: [],
+  shared: [],
   watched: [],
 };
 
@@ -64,10 +68,16 @@ export function checksOf(situation: Situation, plan: Plan): Checks {
     asWords(changes.filter((change) => effectOf(change, situation) === effect).map(({ name }) => name));
   const [stopping, renewed] = [having("stops"), having("restarts")];
   const restarted = outcomes.flatMap((outcome) => restartsOf(outcome, situation));
+  const ending = [...stopping, ...renewed, ...restarted];
   const inUse = situation.facts.children?.filter(({ command }) => !/^(\S+ )?\/\S*getty /.test(command));
-  const idle = [...stopping, ...renewed, ...restarted]
+  const idle = ending
     .map((name) => terminalOf(name, situation))
     .filter((terminal) => !inUse?.some((child) => child.terminal === terminal));
+  const lines = ending.length > 0 ? everyLine(situation, situation.lines) : [];
+  const shared = ending.flatMap((name) => {
+    const twins = twinsOf(name, lines, "before", situation).map((twin) => twin.name);
+    return twins.length > 0 ? [name, ...twins] : [];
+  });
   const evicted = changes.filter((change) => hangsUp(change, situation)).map(({ name }) => terminalOf(name, situation));
   return {
     probed,
@@ -76,6 +86,7 @@ export function checksOf(situation: Situation, plan: Plan): Checks {
     starting: having("starts"),
     stopping,
     renewed,
+    shared: asWords(shared),
     watched,
   };
 }

@@ -169,6 +169,25 @@ needing("openssh")("the running system", () => {
     expect((await failure(apply(host.target, {}, declare({ lo: "/usr/libexec/getty" })))).code).toBe("last-login");
   });
 
+  test("of two gettys on a terminal the younger ends first, since the other order panics NetBSD", async () => {
+    const host = await headless("netbsd", line("console") + line("tty00", "off"));
+    await apply(host.target, { tty00: ON }, { owner: "on" });
+    await host.events();
+    await apply(host.target, { console: OFF }, { owner: "off" });
+    const [first, ...rest] = await host.events();
+    expect([first, rest.slice(0, 2)]).toEqual([expect.stringMatching(/^\w+ tty00/), ["HUP", "stopped console"]]);
+  });
+
+  test("neither of two gettys on a terminal starts or stops under someone who is logged in there", async () => {
+    for (const [from, to] of [
+      ["off", ON],
+      ["on", OFF],
+    ]) {
+      const host = await headless("netbsd", line("console") + line("tty00", from), { "var/run/logins": "console\n" });
+      expect((await preview(host.target, { tty00: to })).codes).toContain("active-session");
+    }
+  });
+
   test("a restart of the last login's own command is no swap", async () => {
     const host = await headless("freebsd", line("ttyu0"));
     const { text, codes } = await preview(host.target, { ttyu0: { type: "xterm" } });

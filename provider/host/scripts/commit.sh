@@ -97,7 +97,7 @@ undo() {
 read -r old_sum && read -r old_record_sum && read -r new_sum && read -r new_record_sum &&
 	read -r reload && IFS= read -r reload_command && read -r flag_names && read -r restart_names && read -r last &&
 	read -r probed && read -r idle && read -r evicted &&
-	read -r starting && read -r stopping && read -r renewed && read -r watched || exit 1
+	read -r starting && read -r stopping && read -r renewed && read -r shared && read -r watched || exit 1
 run=$state/run.$$
 # Once begun, go on to the end even if the connection is lost.
 trap : HUP PIPE
@@ -135,6 +135,7 @@ fi
 section unapplied
 set_device_flags
 [ "$last" = yes ] || finish ok
+[ -z "$shared" ] || part_gettys
 reload_init || finish reload-failed
 needs_settling && settle "$stopping"
 if [ -n "$watched" ]; then

@@ -53,6 +53,12 @@ sort_row() {
 	false
 }
 
+note_held() {
+	held=''
+	any_row sort_row
+	held_before=$held
+}
+
 note_processes() {
 	rows='' held='' holding=0 others='' everyone=''
 	[ -z "$idle$stopping$renewed$restart_names$watched" ] || look
@@ -68,13 +74,39 @@ are_idle() {
 	! any_row is_newcomer
 }
 
+find_youngest() {
+	if [ $kind = getty ] && has "$shared" "$word"; then
+		[ $sharing -gt 0 ] && [ $age -gt $least ] || youngest=$pid least=$age
+		sharing=$((sharing + 1))
+	fi
+	false
+}
+
+is_youngest() {
+	[ $pid = $youngest ]
+}
+
+# A getty takes the terminal from one that has it. If the first then exits while the second has it, NetBSD's kernel
+# can panic. So the second is ended here, and its successor waits two seconds before it opens the port.
+part_gettys() {
+	sharing=0
+	any_row find_youngest
+	[ $sharing -gt 1 ] && kill -s HUP $youngest || return 0
+	for _ in 1 2 3 4 5 6 7 8; do
+		look
+		any_row is_youngest || break
+	done
+	look
+	note_held
+}
+
 is_steady() {
 	[ "$word" = "$name" ] && { [ $age -gt 5 ] || { [ $kind = getty ] && [ "$tty" != - ]; }; }
 }
 
 # init's own signal ends a process that is in good order, and then there is nothing to wait for.
 needs_settling() {
-	[ -n "$restart_names" ] && return
+	[ -n "$restart_names$shared" ] && return
 	for name in $stopping $renewed; do any_row is_steady || return 0; done
 	false
 }
@@ -180,9 +212,8 @@ watch_lines() {
 	done
 	printf '%s\n' $dead
 	# For the undo, what is held now is what has the wrong command.
-	held='' everyone=''
+	everyone=''
 	look
-	any_row sort_row
-	held_before=$held
+	note_held
 	false
 }

@@ -33,12 +33,15 @@ function hangUp(change: Change, situation: Situation): Finding | undefined {
 }
 
 function intrusion(change: Change, lines: readonly Change[], situation: Situation): Finding | undefined {
-  if (!isGetty(change.after?.fields) || effectOf(change, situation) !== "starts") return undefined;
-  const twin = twinsOf(change.name, lines, "after", situation).find(({ name }) => userOn(name, situation));
+  const effect = effectOf(change, situation);
+  const side = effect === "starts" ? "after" : "before";
+  if (!isGetty(change[side]?.fields) || (effect !== "starts" && effect !== "stops")) return undefined;
+  const twin = twinsOf(change.name, lines, side, situation).find(({ name }) => userOn(name, situation));
   if (!twin) return undefined;
+  const harm = effect === "starts" ? "would take the same terminal" : "cannot end without leaving their terminal deaf";
   return {
     code: "active-session",
-    message: `${userOn(twin.name, situation)} is logged in on ${twin.name}, and a getty on ${change.name} would take the same terminal. Wait until they log out.`,
+    message: `${userOn(twin.name, situation)} is logged in on ${twin.name}, and a getty on ${change.name} ${harm}. Wait until they log out.`,
   };
 }
 

@@ -22,7 +22,7 @@ export type Commit =
   /** The file may be the old one or the new one, and the reload may be owed. */
   | { readonly result: "unfinished"; readonly error: TtysError };
 
-/** The longest that running.sh waits for lines to settle and come up, with room for a slow host. */
+/** The longest that commit.sh waits for lines to settle and come up, with room for a slow host. */
 const WATCH_SECONDS = 60;
 
 /** Sends one write to the host. It throws only when the file is known to be untouched. */

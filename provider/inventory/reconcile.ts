@@ -6,7 +6,7 @@ import { entriesOf, ownLines } from "./own-lines";
 import { INVENTORY_VERSION, type Inventory } from "./schema";
 
 /** Beyond this, the engine's own time for each resource outweighs having one for each line. */
-export const MOST_LINES_AS_RESOURCES = 100;
+const MOST_LINES_AS_RESOURCES = 100;
 
 /** The inventory, changed as little as it can be in order to declare what the hosts have. */
 export function reconcile(inventory: Inventory, sightings: readonly Sighting[], scope: Scope): Inventory {

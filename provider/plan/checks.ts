@@ -52,8 +52,9 @@ export const NO_CHECKS: Checks = {
   watched: [],
 };
 
-/** The script takes each list as words. A name with a blank, which only a hand edit can make, is no terminal's. */
-const asWords = (names: readonly string[]): string[] => [...new Set(names)].filter((name) => /^[^\s\0]+$/.test(name));
+/** The script takes each list as words. A name with a blank is no terminal's, and `-` is its word for none. */
+const asWords = (names: readonly string[]): string[] =>
+  [...new Set(names)].filter((name) => /^[^\s\0]+$/.test(name) && name !== "-");
 
 export function checksOf(situation: Situation, plan: Plan): Checks {
   const outcomes = plan.outcomes.filter((outcome) => !outcome.error);

@@ -4,7 +4,10 @@
 # shellcheck disable=SC2015 # "A && B || finish" is meant: a failure of either ends the transaction.
 
 . ./common.sh
-. ./running.sh
+. ./processes.sh
+. ./ready.sh
+. ./settle.sh
+. ./watch.sh
 
 discard() {
 	rm -rf "$file.bsd-ttys.$1" "$file.bsd-ttys.$1.old" "$state/run.$1"

@@ -79,3 +79,15 @@ export function mergeClasses(earlier: ClassDeclaration | undefined, later: Class
   const absent = later.absent ?? (earlier?.absent && Object.keys(capabilities).length === 0);
   return absent ? { absent } : { capabilities };
 }
+
+/** Each class after the one that its `tc` names. A circle is left for the guards to refuse. */
+export function basesFirst(classes: ReadonlyMap<string, ClassDeclaration>): [string, ClassDeclaration][] {
+  const seen = new Set<string>();
+  const withBases = (name: string): [string, ClassDeclaration][] => {
+    const declared = classes.get(name);
+    if (!declared || seen.has(name)) return [];
+    seen.add(name);
+    return [...withBases(String(declared.capabilities?.tc ?? "")), [name, declared]];
+  };
+  return [...classes.keys()].flatMap(withBases);
+}

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import { basesFirst } from "../declaration/classes";
 import type { ClassDeclaration, Declaration } from "../declaration/declaration";
 import { isPattern } from "../format/patterns";
 import { escapeInvisibles } from "../format/text";
@@ -28,7 +29,7 @@ export function renderTypeScript({ inventory, hosts }: Fleet): string {
     const spread = groupsToSpread(inventory, host);
     for (const [name, ttys] of spread) groups.set(name, ttys);
     // A line waits for the classes that were made before it, and a class that is to go waits for the lines.
-    const classes = inIncludeOrder(host.classes);
+    const classes = basesFirst(host.classes);
     const rendered = (absent: boolean): string[] =>
       classes.filter(([, each]) => Boolean(each.absent) === absent).flatMap((entry) => gettyClass(host, ...entry));
     return [...rendered(false), ...ttysFile(host, spread), ...rendered(true)];
@@ -77,16 +78,4 @@ function gettyClass(host: ResolvedHost, name: string, declared: ClassDeclaration
     ...members(Object.entries({ connection, ...options, name, ...declared }), "  "),
     "});",
   ];
-}
-
-/** Each class after the one that its `tc` names. */
-function inIncludeOrder(classes: ResolvedHost["classes"]): [string, ClassDeclaration][] {
-  const seen = new Set<string>();
-  const visit = (name: string): [string, ClassDeclaration][] => {
-    const declared = classes.get(name);
-    if (!declared || seen.has(name)) return [];
-    seen.add(name);
-    return [...visit(String(declared.capabilities?.tc ?? "")), [name, declared]];
-  };
-  return [...classes.keys()].flatMap(visit);
 }

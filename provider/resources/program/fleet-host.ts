@@ -1,5 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
-import type { ClassDeclaration, Declaration } from "../../declaration/declaration";
+import { basesFirst } from "../../declaration/classes";
+import type { Declaration } from "../../declaration/declaration";
 import { declarationFor, patternsIn } from "../../declaration/patterns";
 import { DIALECTS, TRAITS } from "../../format/dialects";
 import { canSay } from "../../format/fields";
@@ -102,16 +103,4 @@ function linesOf(site: Site): TtysResource[] {
 function unportableWords(host: ResolvedHost): Record<string, string> | undefined {
   const unportable = wordsUsedBy(host).filter(({ word }) => DIALECTS.some((dialect) => !canSay(TRAITS[dialect], word)));
   return unportable.length > 0 ? Object.fromEntries(unportable.map(({ word, line }) => [word, line])) : undefined;
-}
-
-/** Each class after the one that its `tc` names. A circle is left for the guards to refuse. */
-function basesFirst(classes: ReadonlyMap<string, ClassDeclaration>): [string, ClassDeclaration][] {
-  const seen = new Set<string>();
-  const withBases = (name: string): [string, ClassDeclaration][] => {
-    const declared = classes.get(name);
-    if (!declared || seen.has(name)) return [];
-    seen.add(name);
-    return [...withBases(String(declared.capabilities?.tc ?? "")), [name, declared]];
-  };
-  return [...classes.keys()].flatMap(withBases);
 }

@@ -141,18 +141,20 @@ function standingAfter(line: Change, situation: Situation): Standing {
 function inItsPlace(
   line: Change,
   side: "before" | "after",
-  standing: Standing,
+  found: Standing,
   lines: readonly Change[],
   situation: Situation,
 ): Standing {
   const { name } = line;
+  // Of two gettys on a terminal, one may have it and be deaf, and the other lack it. Only a restart shows either to work.
+  const shared = side === "after" && pictureOf(situation) && twinsOf(name, lines, "before", situation).length > 0;
+  const isRevived = shared && found === BY_ACTIVITY.stuck;
+  const standing = isRevived ? BY_ACTIVITY.starting : found;
   if (standing.trust === Trust.None) return standing;
   if (classBehaviour(line[side]?.fields, situation).replacesLogin)
     return atMost(standing, Trust.Doubtful, "its class runs something other than login");
   if (isUnseenScreen(name, situation))
     return atMost(standing, Trust.Doubtful, "no screen is the kernel's console, so there may be none");
-  // A getty that has shared its terminal proves nothing by having it, and may be deaf once it is alone.
-  const shared = side === "after" && pictureOf(situation) && twinsOf(name, lines, "before", situation).length > 0;
   return shared ? atMost(standing, Trust.Expected) : standing;
 }
 

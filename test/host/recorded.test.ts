@@ -147,3 +147,16 @@ test("a full /var/db is named, though the file's own file system has room", () =
     { code: "low-space", message: expect.stringContaining("of /var/db") },
   ]);
 });
+
+test("a getty on console that lacks its terminal only because another has it can take over from that one", () => {
+  const getty = (name, terminal) => ({
+    terminal,
+    seconds: 60,
+    waitsOn: "ttyraw",
+    command: `/usr/libexec/getty Pc ${name}`,
+  });
+  const ttys = 'console "/usr/libexec/getty Pc" vt on\ntty00 "/usr/libexec/getty Pc" vt on\n';
+  const facts = { children: [getty("console"), getty("tty00", "tty00")], consoles: ["tty00"] };
+  const { findings, changes } = new PlannedFile(ttys, "netbsd", { facts }).apply({ tty00: { status: "off" } });
+  expect([findings, changes]).toMatchObject([[], [{ successors: ["console"], mustRestart: ["console"] }]]);
+});

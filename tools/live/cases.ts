@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Declaration } from "../../provider/declaration/declaration";
 import { quoted } from "./shell";
 import type { Terminals } from "./terminals";
@@ -72,6 +73,9 @@ export function casesFor(terminals: Terminals, dialect: string, scratch: string)
     ...when(hasAlias, "and as two resources", async (trial) => {
       await trial.step({ lines: { [console]: SLOW }, goingOff: [first] });
       await trial.step({ owner: "second", lines: { [first]: OFF }, says: `getty restarts on ${console}` });
+      await trial.step({ owner: "second", lines: {} });
+      // Long enough for a getty with no terminal to look stuck.
+      await sleep(6000);
     }),
     ...when(
       hasAlias,

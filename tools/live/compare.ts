@@ -22,6 +22,7 @@ export function disagreements(
   promises: ReadonlyMap<string, string>,
   before: Gettys,
   after: Gettys,
+  console: string,
   commands: (name: string) => string | undefined,
 ): string[] {
   return [...new Set([...promises.keys(), ...before.keys(), ...after.keys()])].flatMap((name) => {
@@ -29,6 +30,8 @@ export function disagreements(
     if (promise === undefined) return was?.pid === now?.pid ? [] : [`the getty of ${name} changed, unannounced`];
     if (promise === "stops") return now ? [`getty still runs on ${name}`] : [];
     if (promise === "stays dark") return now?.hasTerminal ? [`${name} has hardware after all`] : [];
+    // A getty on console gets no terminal for as long as another has the one behind it.
+    if (now && /^cons(ole|tty)$/.test(name) && after.has(console)) return [];
     if (!now?.hasTerminal) return [`no getty has the terminal of ${name}`];
     if (now.pid === was?.pid) return [`${name} still has its old getty`];
     return now.command === `${commands(name)} ${name}`

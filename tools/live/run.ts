@@ -42,6 +42,9 @@ export async function runLive(
     );
     // A child that init was throttling outlives the first.
     await shell.run("sleep 1; kill -s HUP 1");
+    for (const [name, { pid, hasTerminal }] of await machine.gettys()) {
+      if (!hasTerminal && gettys.get(name)?.hasTerminal) await shell.run(`sleep 5; kill -s HUP ${pid} || true`);
+    }
     await trial.awaitGettys(gettys);
   };
   let failures = 0;

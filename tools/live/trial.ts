@@ -105,7 +105,13 @@ export class Trial {
       (name) => this.terminals.headless && this.terminals.spareScreens.includes(name),
     );
     await this.machine.until(async () =>
-      disagreements(promises, before, await this.machine.gettys(), (name) => document.get(name)?.command),
+      disagreements(
+        promises,
+        before,
+        await this.machine.gettys(),
+        this.terminals.console,
+        (name) => document.get(name)?.command,
+      ),
     );
   }
 

@@ -5,8 +5,7 @@ import { linesOf } from "./sections";
 
 const PASSWORD_STATES = ["set", "empty", "locked"] as const;
 
-/** `isInits`: the ttys file is the one that the host's init reads, so that its children belong to the lines. */
-export function factsOf(reply: Reply, isInits: boolean): Facts {
+export function factsOf(reply: Reply): Facts {
   const lines = (section: string): string[] => linesOf(reply, section);
   const [identity = "", uid] = lines("identity");
   const [system = "", release = ""] = identity.split(" ");
@@ -21,7 +20,7 @@ export function factsOf(reply: Reply, isInits: boolean): Facts {
     jailed: lines("jailed")[0] === "1",
     consoles: consolesIn(lines("console")[0]),
     sessions: sessionsIn(lines("who")),
-    children: isInits ? childrenOfInit(lines("processes")) : undefined,
+    children: childrenOfInit(lines("processes")),
     devices: devices.length > 0 ? new Set(devices) : undefined,
     paths: new Map(lines("paths").map((row) => [row.slice(1), kinds[row.charAt(0) as "x" | "e"] ?? "missing"])),
     gettytab: reply.sections.get("gettytab") || undefined,

@@ -1,4 +1,4 @@
-import { DEFAULT_PATH, pathOf, reloadOf, rootOf } from "../declaration/declaration";
+import { reloadOf, rootOf } from "../declaration/declaration";
 import { DIALECTS, dialectOf, TRAITS } from "../format/dialects";
 import { TtysError, within } from "../format/errors";
 import { parseLines } from "../format/line";
@@ -29,8 +29,7 @@ export async function survey(remote: Remote, requests: readonly Request[]): Prom
   if (reply.status !== "ok") throw new TtysError("no-file", `${path} ${UNUSABLE[reply.status] ?? UNUSABLE.unreadable}`);
 
   const { target, subject } = remote;
-  const [running, reload] = [rootOf(target) === "/", reloadOf(target)];
-  const facts = factsOf(reply, running && (reload !== false || pathOf(target) === DEFAULT_PATH));
+  const facts = factsOf(reply);
   const dialect = target.dialect ?? dialectOf(facts.system, facts.release);
   if (!dialect) {
     throw new TtysError(
@@ -51,8 +50,8 @@ export async function survey(remote: Remote, requests: readonly Request[]): Prom
     record: raw("record"),
     untidy: unfinished || conditions.includes("debris"),
     facts,
-    reload,
-    running,
+    reload: reloadOf(target),
+    running: rootOf(target) === "/",
   };
 }
 

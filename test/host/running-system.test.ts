@@ -68,6 +68,15 @@ needing("openssh")("the running system", () => {
     expect(stdout.match(/ttyv\d/g)).toEqual(["ttyv0", "ttyv2", "ttyv3"]);
   });
 
+  test("init's children are not held against a file that it does not read", async () => {
+    const host = await openssh({ files: { "etc/other": line("ttyu1") } });
+    const { text, codes } = await preview(
+      { ...host.target, path: "/etc/other", reload: ":" },
+      { ttyu1: { comment: "x" } },
+    );
+    expect([text.split("\n").length, codes]).toEqual([2, []]);
+  });
+
   test("someone who logs in between the read and the write is not hung up", async () => {
     const host = await openssh({ loginShell: "dash" });
     // Only the commit runs cksum.

@@ -88,7 +88,7 @@ function update(session, entry) {
 
 function reread() {
   const { entries } = new TtysDocument(
-    readFileSync(file),
+    readFileSync(dialect === "netbsd" && existsSync(`${file}.amd64`) ? `${file}.amd64` : file),
     /** @type {import("pulumi-bsd-ttys/format").Dialect} */ (dialect),
   );
   const wanted = new Map(entries.filter(isOn).map((entry) => [entry.name, entry]));

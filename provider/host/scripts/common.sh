@@ -67,16 +67,16 @@ read -r mark && IFS= read -r root && IFS= read -r path && read -r dialect && rea
 section started
 
 identity=$(uname -srm)
-if [ -z "$path" ]; then
-	path=/etc/ttys
-	case ${dialect:-$identity} in
-	netbsd | NetBSD\ *)
-		resolve "/etc/ttys.${identity##* }"
-		[ -e "$root$found" ] && path=$found
-		;;
-	esac
-fi
-resolve "$path"
+inits=/etc/ttys
+case ${dialect:-$identity} in
+netbsd | NetBSD\ *)
+	resolve "/etc/ttys.${identity##* }"
+	[ -e "$root$found" ] && inits=$found
+	;;
+esac
+resolve "$inits"
+inits=$found
+[ -z "$path" ] || resolve "$path"
 ttys=$root$found
 [ "$subject" = gettytab ] && resolve /etc/gettytab
 file=$root$found

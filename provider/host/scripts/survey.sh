@@ -59,7 +59,8 @@ section df
 df -Pk "$file" "$nearest/" 2>/dev/null
 section who
 who
-if [ -z "$root" ]; then
+# init's children tell nothing of a file that it does not read.
+if [ -z "$root" ] && [ "$ttys" = "$inits" ]; then
 	section processes
 	list_processes 2>/dev/null | awk 'NR == 1 || $1 == 1 || $2 == 1'
 fi

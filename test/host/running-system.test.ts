@@ -210,6 +210,14 @@ needing("openssh")("the running system", () => {
     expect((await preview(host.target, { tty01: OFF })).text).toMatch(/without tty01, no terminal/);
   });
 
+  test("`verify` does not fail a sound line that init throttles once", async () => {
+    const host = await openssh({ dialect: "netbsd" });
+    const stumbles = "#!/bin/sh\n[ -e /var/run/once ] && read -r _\n: >/var/run/once\n";
+    put(host.tree, "usr/libexec/uugetty", stumbles, 0o755);
+    await apply({ ...host.target, verify: true }, { tty00: { ...ON, command: "/usr/libexec/uugetty std.9600" } });
+    expect((await host.events()).map((event) => event.split(" ")[0])).toEqual(["HUP", "started", "throttled"]);
+  });
+
   test("`verify` passes a dial-in line that waits for its carrier", async () => {
     const host = await openssh({ files: { "dev/ttyu0": "carrier" } });
     await apply({ ...host.target, verify: true }, { ttyu0: ON });

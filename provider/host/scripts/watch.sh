@@ -62,6 +62,8 @@ watch_lines() {
 		earlier=$proven looks=$((looks + 1))
 		judge_lines
 		[ -z "$dead" ] && return
+		# init also throttles a sound line, if its last process ended young. So that gets one more chance in time.
+		[ $looks = 3 ] && any_row wake
 	done
 	printf '%s\n' $dead
 	# For the undo, what is held now is what has the wrong command.

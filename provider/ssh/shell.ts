@@ -54,6 +54,7 @@ export class Shell implements Link {
   private readonly variables = new Map<string, string>();
   private turn: Promise<unknown> = Promise.resolve();
   private received: Raw = "";
+  private tail: Raw = "";
   private started = false;
   private failure: TtysError | undefined;
   private wake: () => void = () => {};
@@ -95,6 +96,10 @@ export class Shell implements Link {
       const message = "the host sends output without end. Check the login's start-up files.";
       this.fail(new TtysError("too-much-output", message));
     }
+    // Searching all of a long output again for each of its chunks would take quadratic time.
+    const recent = this.tail + text;
+    this.tail = recent.slice(-this.mark.length - 1);
+    if (!recent.includes(this.mark)) return;
     const greeting = this.started ? -1 : this.received.indexOf(`\n${this.mark}\n`);
     if (greeting >= 0) {
       this.started = true;

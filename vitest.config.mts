@@ -15,6 +15,7 @@ const project = (transport: string, include: string[]) => ({
     // These only end a hang. No test measures speed.
     testTimeout: 300_000,
     hookTimeout: 300_000,
+    maxConcurrency: 6,
   },
 });
 
@@ -22,7 +23,8 @@ export default defineConfig({
   test: {
     projects: [project("auto", ["test/**/*.test.ts"]), project("openssh", ON_BOTH_TRANSPORTS)],
     globalSetup: "test/support/global-setup.ts",
-    maxWorkers: "100%",
+    // Much of their time is spent waiting, for a getty or a deadline.
+    maxWorkers: "200%",
     silent: "passed-only",
   },
 });

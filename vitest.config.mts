@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 /** The tests of reaching a host and of the transaction. They run a second time, through the machine's own ssh. */
@@ -24,7 +25,7 @@ export default defineConfig({
     projects: [project("auto", ["test/**/*.test.ts"]), project("openssh", ON_BOTH_TRANSPORTS)],
     globalSetup: "test/support/global-setup.ts",
     // Much of their time is spent waiting, for a getty or a deadline.
-    maxWorkers: "200%",
+    maxWorkers: 2 * availableParallelism(),
     silent: "passed-only",
   },
 });

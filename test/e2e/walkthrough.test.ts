@@ -12,10 +12,9 @@ import { needing } from "../support/needs";
 import { TestProject } from "../support/pulumi";
 import { aliasHosts } from "../support/ssh";
 
-/** Each install builds the package, so the oldest npm runs only the README. `TEST_NPM=10,11,12` runs everything on each. */
-const RUNS = process.env.TEST_NPM?.split(",").map((npm) => ({ npm, node: "22", workflows: true })) ?? [
-  { npm: "10", node: "20", workflows: false },
-  { npm: "latest", node: "latest", workflows: true },
+/** Each install builds the package, so by default only the newest npm, which is the strictest, is tried. */
+const RUNS = process.env.TEST_NPM?.split(",").map((npm) => ({ npm, node: "22" })) ?? [
+  { npm: "latest", node: "latest" },
 ];
 const ENDS_A_HANG = 1_800_000;
 
@@ -120,8 +119,8 @@ async function runWorkflows(project) {
 
 needing("engine", "openssh")("installed from Git, as the README says", () => {
   test.each(RUNS)(
-    "with npm $npm on Node $node, a host is imported and a change reviewed (workflows too: $workflows)",
-    async ({ npm, node, workflows }) => {
+    "with npm $npm on Node $node, a host is imported, a change is reviewed and the workflows run",
+    async ({ npm, node }) => {
       const project = new TestProject();
       await useRuntime(project, { node, npm });
       Object.assign(project.env, { PULUMI_BACKEND_URL: undefined, REPOSITORY: `file://${repository}` });
@@ -129,7 +128,7 @@ needing("engine", "openssh")("installed from Git, as the README says", () => {
       expect(npm === "latest" ? major >= 12 : major === Number(npm)).toBe(true);
 
       await followReadme(project);
-      if (workflows) await runWorkflows(project);
+      await runWorkflows(project);
     },
     ENDS_A_HANG,
   );

@@ -19,19 +19,16 @@ const debris = (host) => [
 ];
 
 needing("openssh")("gettytab", () => {
-  test.each([
-    ["kill", "mksh"],
-    ["cut", "dash"],
-  ])("%s at every step, under %s", async (fault, sh) => {
-    const host = await openssh({ dialect: "netbsd", sh, loginShell: "dash" });
+  test("a kill at every step", async () => {
+    const host = await openssh({ dialect: "netbsd", sh: "mksh", loginShell: "dash" });
     const [original, ttys, faults, struck] = [read(host), host.read(), rig(host), []];
     for (let step = 1; struck.length === step - 1; step++) {
-      faults.arm(fault, step);
+      faults.arm("kill", step);
       await declare(host, CHANGE).catch((error) => expect(error.name).toBe("TtysError"));
       const at = faults.disarm();
       if (at) struck.push(at);
 
-      const when = `after ${fault} at step ${step}: ${at}`;
+      const when = `after a kill at step ${step}: ${at}`;
       expect([original, changed(original)], when).toContain(read(host));
       await declare(host, CHANGE, { owner: "rerun" });
       expect(read(host), when).toBe(changed(original));

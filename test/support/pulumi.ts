@@ -6,6 +6,8 @@ import { STACK_TRACE } from "./cli";
 export class TestProject extends Project {
   constructor() {
     super();
+    // The engine is started hundreds of times, and spends a part of each short life collecting garbage.
+    this.env.GOGC = "800";
     onTestFinished(() => this.remove());
   }
 

@@ -59,10 +59,11 @@ export function judgeLogins(lines: readonly Change[], situation: Situation): Log
   const given = rows.filter(
     (row) => row.before.trust > Trust.None && row.after.trust < Trust.Proven && endsItsLogin(row.line, situation),
   );
+  const replaced = given.filter((row) => row.before.trust >= Trust.Expected);
 
   let verdict: Logins["verdict"] = "kept";
   if (after < Math.min(before, Trust.Expected)) verdict = "lost";
-  else if (after === Trust.Expected && given.some((row) => row.before.trust >= Trust.Expected)) verdict = "swapped";
+  else if (after === Trust.Expected && replaced.length > 0) verdict = "swapped";
 
   const seatOf = (name: string): string => {
     const terminal = terminalOf(name, situation);
@@ -81,7 +82,7 @@ export function judgeLogins(lines: readonly Change[], situation: Situation): Log
   const doubted = rows.filter((row) => isActive(row.name, row.line.after?.fields, situation.facts));
   return {
     verdict,
-    given: given.map((row) => row.name),
+    given: (verdict === "swapped" ? replaced : given).map((row) => row.name),
     successors: (inThisWrite.length > 0 ? inThisWrite : expected).map((row) => row.name),
     passedOver: new Map(doubted.flatMap(({ name, after: { doubt } }) => (doubt ? [[name, doubt]] : []))),
     onConsole: given.filter(leavesConsole).map((row) => row.name),

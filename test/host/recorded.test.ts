@@ -105,6 +105,12 @@ needing("reference")("the output of booted systems", () => {
     });
   });
 
+  test("screens that nobody can see are no part of a swap", () => {
+    const file = stock("freebsd", { children: processes("freebsd", "headless-ps-all-columns"), consoles: ["ttyu0"] });
+    const { changes } = file.apply({ ttyu0: { status: "off" }, ttyu1: { status: "on" }, ttyv1: { status: "off" } });
+    expect(changes.filter(({ successors }) => successors).map(({ name }) => name)).toEqual(["ttyu0", "ttyu1"]);
+  });
+
   test("a row that who keeps of a dead session is nobody", () => {
     const sessions = sessionsIn(recorded("freebsd", "who-stale"));
     const facts = { sessions, consoles: ["ttyu0"], children: processes("freebsd", "headless-ps-all-columns") };

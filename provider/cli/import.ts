@@ -11,9 +11,10 @@ import { renderTypeScript } from "../inventory/render-typescript";
 import { renderYaml } from "../inventory/render-yaml";
 import { changedHosts } from "../inventory/resolve";
 import type { Inventory, InventoryHost } from "../inventory/schema";
+import { count } from "../plan/report/text";
 import { parseDestination } from "../ssh/endpoint";
 import { choose, parseArguments, usage } from "./arguments";
-import { complain, count, EXIT } from "./output";
+import { complain, EXIT } from "./output";
 import { READING_OPTIONS, readHosts } from "./read-hosts";
 
 const text = { type: "string" } as const;

@@ -2,7 +2,7 @@ import { TRAITS } from "../format/dialects";
 import type { LineFields } from "../format/fields";
 import { parseLines } from "../format/line";
 import { changesCommand, effectOf, hangsUp, isRestarted } from "./effects";
-import { isBsd } from "./guards/host";
+import { canReload, isBsd } from "./guards/host";
 import { isActive, isEnabled, isGetty, opensDevice } from "./init";
 import type { Outcome } from "./outcome";
 import type { Plan } from "./planner";
@@ -59,8 +59,7 @@ const asWords = (names: readonly string[]): string[] =>
 export function checksOf(situation: Situation, plan: Plan): Checks {
   const outcomes = plan.outcomes.filter((outcome) => !outcome.error);
   const probed = asWords(outcomes.flatMap((outcome) => portsToProbe(outcome, situation)));
-  const reloads = situation.reload === true ? isBsd(situation.facts) : situation.reload !== false;
-  if (!reloads) return { ...NO_CHECKS, probed };
+  if (!canReload(situation)) return { ...NO_CHECKS, probed };
 
   const watched = watchedLines(outcomes, situation, plan);
   if (!pictureOf(situation)) return { ...NO_CHECKS, probed, watched };

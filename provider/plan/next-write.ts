@@ -5,7 +5,7 @@ import { DEVICE_FLAGS, pickFields, UNSET } from "../format/fields";
 import { type Raw, toRaw } from "../format/text";
 import { type Checks, checksOf, NO_CHECKS, restartsOf } from "./checks";
 import { changesDeviceFlags } from "./effects";
-import { isBsd } from "./guards/host";
+import { canReload } from "./guards/host";
 import { usesTtyflags } from "./init";
 import type { Plan } from "./planner";
 import { type FollowUp, isOwed, isSameLedger, type Ledger } from "./record";
@@ -38,7 +38,7 @@ export function nextWrite(situation: Situation, plan: Plan): Write | undefined {
 }
 
 function followUpOf(situation: Situation, plan: Plan): FollowUp {
-  const { owed, reload, facts } = situation;
+  const { owed } = situation;
   const outcomes = plan.outcomes.filter((outcome) => !outcome.error);
   const changes = outcomes.flatMap((outcome) => outcome.changes).filter((change) => !change.undeclared);
   const gone = new Set(changes.filter((change) => !change.after).map((change) => change.name));
@@ -48,7 +48,7 @@ function followUpOf(situation: Situation, plan: Plan): FollowUp {
     ...changes.filter(changesDeviceFlags).map((change) => change.name),
   ];
   const restart = outcomes.flatMap((outcome) => restartsOf(outcome, situation));
-  const reloads = reload === true ? isBsd(facts) : reload !== false;
+  const reloads = canReload(situation);
   return {
     reload: reloads && situation.subject === "ttys" && (owed.reload || plan.content !== situation.content),
     ttyflags: usesTtyflags(situation) ? [...new Set(ttyflags)].filter((name) => !gone.has(name)) : [],

@@ -35,6 +35,11 @@ export function isBsd(facts: Facts): boolean {
   return dialectOf(facts.system, facts.release) !== undefined;
 }
 
+/** Whether a write is followed by a reload: a command always is, and a signal only on a BSD. */
+export function canReload({ reload, facts }: Situation): boolean {
+  return reload === true ? isBsd(facts) : reload !== false;
+}
+
 /** What is wrong with writing this file on this host, whatever the change is. */
 export function guardHost(situation: Situation): Finding[] {
   return [obstacle(situation), appliance(situation.facts), notBsd(situation), lowSpace(situation)].filter(

@@ -23,7 +23,8 @@ export async function transact(remote: Remote, first: Situation, all: readonly R
   let partlyDone: Result[] | undefined;
   try {
     for (let read = first, losses = 0; ; read = await survey(remote, requests)) {
-      const situation = { ...read, facts: { ...read.facts, withoutHardware } };
+      // What the planner derives from a situation is kept by its identity, so it is copied only when it must be.
+      const situation = withoutHardware.size > 0 ? { ...read, facts: { ...read.facts, withoutHardware } } : read;
       const plan = planForApply(situation, requests);
       const results = plan.outcomes.map((outcome) => ({ situation, outcome }));
       const write = nextWrite(situation, plan);

@@ -147,6 +147,8 @@ function inItsPlace(
   situation: Situation,
 ): Standing {
   const { name } = line;
+  // Before the search for twins, which would otherwise run for each of OpenBSD's thousand pty lines.
+  if (found.trust === Trust.None && found !== BY_ACTIVITY.stuck) return found;
   // Of two gettys on a terminal, one may have it and be deaf, and the other lack it. Only a restart shows either to work.
   const shared = side === "after" && pictureOf(situation) && twinsOf(name, lines, "before", situation).length > 0;
   const isRevived = shared && found === BY_ACTIVITY.stuck;

@@ -1,8 +1,8 @@
 import { type ParseArgsConfig, parseArgs } from "node:util";
 import { DIALECTS, type Dialect } from "../format/dialects";
 import { messageOf, TtysError } from "../format/errors";
-import { isOneOf } from "../format/fields";
 import { nearestHint } from "../format/nearest";
+import { isOneOf } from "../format/values";
 
 type Options = NonNullable<ParseArgsConfig["options"]>;
 type Parsed<T extends Options> = ReturnType<typeof parseArgs<{ options: T; allowPositionals: true }>>;

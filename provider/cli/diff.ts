@@ -1,5 +1,5 @@
 import { TRAITS } from "../format/dialects";
-import { parseLines } from "../format/line";
+import { parseLines } from "../format/ttys/line";
 import { readInventory, selectHosts } from "../inventory/load";
 import { overriddenValues } from "../inventory/overridden";
 import type { ResolvedHost } from "../inventory/resolve";

@@ -1,12 +1,12 @@
 import { release, type } from "node:os";
 import { basename, dirname, resolve } from "node:path";
-import { dialectShownBy, looksLikeGettytab } from "../format/detect";
-import type { Diagnostic } from "../format/diagnostics";
+import type { Diagnostic } from "../format/diagnostic";
 import { type Dialect, dialectOf, TRAITS } from "../format/dialects";
-import { TtysDocument } from "../format/document";
 import { within } from "../format/errors";
 import { GettytabDocument } from "../format/gettytab/document";
 import { decodeFile, MAX_FILE_BYTES, printable, type Raw } from "../format/text";
+import { dialectShownBy, looksLikeGettytab } from "../format/ttys/detect";
+import { TtysDocument } from "../format/ttys/document";
 import { readLocalFile } from "../inventory/local-file";
 import { complain } from "./output";
 

@@ -1,5 +1,5 @@
 import { DIALECTS } from "../format/dialects";
-import { FLAGS, STATUSES } from "../format/fields";
+import { FLAGS, STATUSES } from "../format/ttys/fields";
 
 const DIALECT = `  --dialect D      ${DIALECTS.join(", ")}
                    Default: the system that the file shows, or else this BSD, or else freebsd.`;

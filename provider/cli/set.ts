@@ -1,10 +1,10 @@
 import type { z } from "zod";
 import { problemsIn } from "../declaration/schema";
-import type { TtysDocument } from "../format/document";
 import { TtysError, within } from "../format/errors";
 import { GettytabDocument } from "../format/gettytab/document";
-import { isPattern } from "../format/patterns";
 import { MAX_FILE_BYTES, printable } from "../format/text";
+import type { TtysDocument } from "../format/ttys/document";
+import { isPattern } from "../format/ttys/patterns";
 import { readLocalFile, replaceLocalFile } from "../inventory/local-file";
 import { classSchema, declarationSchema } from "../inventory/schema";
 import { givenDialect, parseArguments, usage } from "./arguments";

@@ -1,6 +1,6 @@
-import type { Entry } from "../format/getttyent";
 import { type GettytabClass, GettytabDocument } from "../format/gettytab/document";
 import { printable } from "../format/text";
+import type { Entry } from "../format/ttys/getttyent";
 import { givenDialect, parseArguments, usage } from "./arguments";
 import { describeDiagnostic, openDocument } from "./documents";
 import { EXIT, paint, print, printJson } from "./output";

@@ -1,6 +1,6 @@
 import type { Dialect } from "../format/dialects";
-import type { Fields } from "../format/fields";
 import type { Capabilities } from "../format/gettytab/capabilities";
+import type { Fields } from "../format/ttys/fields";
 import type { Connection } from "./connection";
 import type { GuardCode } from "./guard-codes";
 

@@ -1,5 +1,5 @@
-import { namesIn, pickFields } from "../format/fields";
-import { isPattern, matcherOf } from "../format/patterns";
+import { namesIn, pickFields } from "../format/ttys/fields";
+import { isPattern, matcherOf } from "../format/ttys/patterns";
 import type { Declaration } from "./declaration";
 
 export interface Pattern {

@@ -1,9 +1,10 @@
 import { z } from "zod";
 import { DIALECTS } from "../format/dialects";
-import { FLAGS, type Flag, namesIn, STATUSES } from "../format/fields";
 import { nearestHint } from "../format/nearest";
-import { isPattern } from "../format/patterns";
-import { commentProblem, nameProblem, textProblem, unknownFieldHint } from "../format/values";
+import { commentProblem, unknownFieldHint } from "../format/ttys/field-values";
+import { FLAGS, type Flag, namesIn, STATUSES } from "../format/ttys/fields";
+import { isPattern } from "../format/ttys/patterns";
+import { nameProblem, textProblem } from "../format/values";
 import type { Declaration } from "./declaration";
 import { GUARD_CODES } from "./guard-codes";
 

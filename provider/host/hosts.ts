@@ -1,7 +1,7 @@
 import { pathOf, reloadOf, rootOf, type Target } from "../declaration/declaration";
 import { ALLOW_VARIABLE, GUARD_CODES } from "../declaration/guard-codes";
 import { TtysError } from "../format/errors";
-import { isOneOf } from "../format/fields";
+import { isOneOf } from "../format/values";
 import { planForApply } from "../plan/planner";
 import type { Request, Situation } from "../plan/situation";
 import { PATIENCE, type Patience } from "../ssh/dial";

@@ -1,8 +1,8 @@
 import { reloadOf, rootOf } from "../declaration/declaration";
 import { DIALECTS, dialectOf, TRAITS } from "../format/dialects";
 import { TtysError, within } from "../format/errors";
-import { parseLines } from "../format/line";
 import { decodeFile, printable, type Raw, toText } from "../format/text";
+import { parseLines } from "../format/ttys/line";
 import { classPathsToProbe } from "../plan/guards/classes";
 import { APPLIANCE_MARKERS } from "../plan/guards/host";
 import { argumentsOf } from "../plan/init";

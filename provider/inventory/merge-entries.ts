@@ -1,7 +1,7 @@
 import type { Declaration } from "../declaration/declaration";
 import type { InputProblem } from "../declaration/schema";
-import { differences, type FieldName, type Fields, namesIn, pickFields } from "../format/fields";
-import { isPattern } from "../format/patterns";
+import { differences, type FieldName, type Fields, namesIn, pickFields } from "../format/ttys/fields";
+import { isPattern } from "../format/ttys/patterns";
 import type { InventoryLayer } from "./schema";
 
 type Entries = Map<string, Declaration>;

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
-import { isPattern, matcherOf } from "../format/patterns";
 import { printable } from "../format/text";
+import { isPattern, matcherOf } from "../format/ttys/patterns";
+import { flowPair, type Path } from "./flow-yaml";
 import type { Fleet, FleetFile } from "./load";
-import { flowPair, type Path } from "./render-yaml";
 import { layersOf, type PlacedLayer, type ResolvedHost } from "./resolve";
 import { isRecord } from "./yaml-source";
 

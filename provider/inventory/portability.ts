@@ -1,8 +1,8 @@
 import { type Dialect, TRAITS } from "../format/dialects";
-import { canSay } from "../format/fields";
 import { capabilityProblem } from "../format/gettytab/capabilities";
-import { isPattern } from "../format/patterns";
 import { printable } from "../format/text";
+import { canSay } from "../format/ttys/fields";
+import { isPattern } from "../format/ttys/patterns";
 import type { FleetFile } from "./load";
 import { layersOf, type ResolvedHost, wordsUsedBy } from "./resolve";
 import { INVENTORY_VERSION } from "./schema";

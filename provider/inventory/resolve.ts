@@ -9,9 +9,9 @@ import {
   type Unmanaged,
 } from "../declaration/declaration";
 import type { InputProblem } from "../declaration/schema";
-import { wordsNeeded } from "../format/fields";
 import { nearestHint } from "../format/nearest";
-import { isPattern } from "../format/patterns";
+import { wordsNeeded } from "../format/ttys/fields";
+import { isPattern } from "../format/ttys/patterns";
 import { mergeEntries, tornPattern } from "./merge-entries";
 import type { Inventory, InventoryHost, InventoryLayer } from "./schema";
 

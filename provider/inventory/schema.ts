@@ -15,8 +15,7 @@ import {
   strict,
   unmanagedSchema,
 } from "../declaration/schema";
-import { isOneOf } from "../format/fields";
-import { textProblem } from "../format/values";
+import { isOneOf, textProblem } from "../format/values";
 
 /** Version 2 has patterns, `optional` and `gettytab`. A release that reads only 1 takes a pattern for a name. */
 export const INVENTORY_VERSION = 2;

@@ -1,6 +1,6 @@
 import { TRAITS } from "../format/dialects";
-import type { LineFields } from "../format/fields";
-import { parseLines } from "../format/line";
+import type { LineFields } from "../format/ttys/fields";
+import { parseLines } from "../format/ttys/line";
 import { changesCommand, effectOf, hangsUp, isRestarted } from "./effects";
 import { canReload, isBsd } from "./guards/host";
 import { isActive, isEnabled, isGetty, opensDevice } from "./init";

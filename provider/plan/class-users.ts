@@ -1,4 +1,4 @@
-import { gettyClassOf } from "../format/getty-command";
+import { gettyClassOf } from "../format/ttys/getty-command";
 import type { Finding } from "./findings";
 import { classBehaviour } from "./gettytab";
 import { skippedRestart } from "./guards/sessions";

@@ -1,4 +1,4 @@
-import type { LineFields } from "../format/fields";
+import type { LineFields } from "../format/ttys/fields";
 import { consequencesOfClass } from "./class-users";
 import { changesDeviceFlags, effectOf, isRestarted, outlivesChange } from "./effects";
 import { classBehaviour } from "./gettytab";

@@ -1,7 +1,7 @@
 import { TtysError, within } from "../format/errors";
-import { wordsNeeded } from "../format/fields";
 import type { Slots, Unit } from "../format/slots";
 import { printable, type Raw, toRaw, toText } from "../format/text";
+import { wordsNeeded } from "../format/ttys/fields";
 import { type Expansion, expand, isHeldBy } from "./expand";
 import { Custody } from "./give-back";
 import { byName } from "./order";

@@ -1,5 +1,5 @@
 import { TRAITS } from "../format/dialects";
-import { DEVICE_FLAGS } from "../format/fields";
+import { DEVICE_FLAGS } from "../format/ttys/fields";
 import { argumentsOf, isActive, isGetty, usesTtyflags } from "./init";
 import { activityOn, asShown, hasNoScreen, userOn } from "./running";
 import type { Change, Request, Situation } from "./situation";

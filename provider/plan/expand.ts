@@ -1,8 +1,8 @@
 import { declarationFor, type Pattern, patternsIn } from "../declaration/patterns";
 import { TRAITS } from "../format/dialects";
-import { commentedOut, type Line, parseLine } from "../format/line";
-import { isInactivePty, isPattern, matchableName } from "../format/patterns";
 import { toRaw } from "../format/text";
+import { commentedOut, type Line, parseLine } from "../format/ttys/line";
+import { isInactivePty, isPattern, matchableName } from "../format/ttys/patterns";
 import type { Finding } from "./findings";
 import type { Claim } from "./record";
 import type { Request, Situation } from "./situation";

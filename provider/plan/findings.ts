@@ -1,5 +1,5 @@
 import { ALLOW_VARIABLE, type GuardCode, type OBSTACLES, REFUSALS, WARNINGS } from "../declaration/guard-codes";
-import { isOneOf } from "../format/fields";
+import { isOneOf } from "../format/values";
 
 export interface Finding {
   readonly code: GuardCode | (typeof OBSTACLES)[number];

@@ -1,6 +1,4 @@
 import { TtysError } from "../format/errors";
-import type { LineFields } from "../format/fields";
-import { gettyClassOf } from "../format/getty-command";
 import type { Capabilities } from "../format/gettytab/capabilities";
 import { describeFault } from "../format/gettytab/diagnostics";
 import { ClassEditor } from "../format/gettytab/editor";
@@ -8,6 +6,8 @@ import { parseEntries } from "../format/gettytab/entry";
 import { ClassTable } from "../format/gettytab/table";
 import { nearestHint } from "../format/nearest";
 import { type Raw, toRaw } from "../format/text";
+import type { LineFields } from "../format/ttys/fields";
+import { gettyClassOf } from "../format/ttys/getty-command";
 import type { Finding } from "./findings";
 import type { Facts, Request, Situation } from "./situation";
 

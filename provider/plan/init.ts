@@ -1,5 +1,5 @@
 import { TRAITS } from "../format/dialects";
-import type { LineFields } from "../format/fields";
+import type { LineFields } from "../format/ttys/fields";
 import type { Facts, Situation } from "./situation";
 
 /** init splits a command at blanks, with no shell and no search of PATH. */

@@ -1,4 +1,4 @@
-import type { LineFields } from "../format/fields";
+import type { LineFields } from "../format/ttys/fields";
 import { changesCommand, effectOf, isIdle } from "./effects";
 import { classBehaviour } from "./gettytab";
 import { deviceExists, isActive, isGetty, isGreeter } from "./init";

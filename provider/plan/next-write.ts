@@ -1,8 +1,8 @@
-import { damageOf } from "../format/diagnostics";
 import { TRAITS } from "../format/dialects";
-import { Editor } from "../format/editor";
-import { DEVICE_FLAGS, pickFields, UNSET } from "../format/fields";
 import { type Raw, toRaw } from "../format/text";
+import { damageOf } from "../format/ttys/diagnostics";
+import { Editor } from "../format/ttys/editor";
+import { DEVICE_FLAGS, pickFields, UNSET } from "../format/ttys/fields";
 import { type Checks, checksOf, NO_CHECKS, restartsOf } from "./checks";
 import { changesDeviceFlags } from "./effects";
 import { canReload } from "./guards/host";

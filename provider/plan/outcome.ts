@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { TtysError } from "../format/errors";
-import type { Line } from "../format/line";
 import { printable, type Raw, toText } from "../format/text";
+import type { Line } from "../format/ttys/line";
 import { withUsers } from "./class-users";
 import type { Draft } from "./draft";
 import type { Finding } from "./findings";

@@ -1,6 +1,6 @@
-import { type LineFields, mapText } from "../format/fields";
-import { fieldsAsRead, type Line } from "../format/line";
 import { toText } from "../format/text";
+import { type LineFields, mapText } from "../format/ttys/fields";
+import { fieldsAsRead, type Line } from "../format/ttys/line";
 import { classBehaviour } from "./gettytab";
 import { argumentsOf, isActive, isGetty, isGreeter } from "./init";
 import type { Process, Situation } from "./situation";

@@ -1,8 +1,8 @@
 import type { Capabilities, ClassDeclaration, Declaration, Unmanaged } from "../declaration/declaration";
 import type { Dialect } from "../format/dialects";
-import type { LineFields } from "../format/fields";
-import type { Line } from "../format/line";
 import type { Raw } from "../format/text";
+import type { LineFields } from "../format/ttys/fields";
+import type { Line } from "../format/ttys/line";
 import type { FollowUp, InventorySource, Ledger } from "./record";
 
 /** A child of init, as ps shows it. */

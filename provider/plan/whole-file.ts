@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
-import type { LineFields } from "../format/fields";
-import type { Line } from "../format/line";
 import { toText } from "../format/text";
+import type { LineFields } from "../format/ttys/fields";
+import type { Line } from "../format/ttys/line";
 import { effectOf } from "./effects";
 import { deviceExists, isActive } from "./init";
 import { activityOn, fieldsByName, pictureOf } from "./running";

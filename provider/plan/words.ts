@@ -1,7 +1,7 @@
 import { TRAITS } from "../format/dialects";
 import { TtysError } from "../format/errors";
-import { requireWord } from "../format/rewrite";
 import { printable } from "../format/text";
+import { requireWord } from "../format/ttys/rewrite";
 import type { Finding } from "./findings";
 import type { Change, Situation } from "./situation";
 

@@ -15,8 +15,8 @@ import {
   unmanagedSchema,
 } from "../declaration/schema";
 import { TtysError } from "../format/errors";
-import { isPattern } from "../format/patterns";
 import { printable } from "../format/text";
+import { isPattern } from "../format/ttys/patterns";
 import { byName } from "../plan/order";
 import type { InventorySource } from "../plan/record";
 import { UNKNOWN } from "./internals/wire";

@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Declaration } from "../declaration/declaration";
 import { TtysError } from "../format/errors";
-import { essentials, FIELD_NAMES, isOneOf, namesIn, pickFields } from "../format/fields";
-import { isPattern } from "../format/patterns";
+import { essentials, FIELD_NAMES, namesIn, pickFields } from "../format/ttys/fields";
+import { isPattern } from "../format/ttys/patterns";
+import { isOneOf } from "../format/values";
 import { type Ledger, parseJson } from "../plan/record";
 import type { LineState, Situation } from "../plan/situation";
 import { DERIVED_OUTPUTS, declaredInputs, type Kind, type Properties, patternsOf, type Spec } from "./inputs";

@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { capabilitiesSchema, flatClassSchema } from "../../provider/declaration/classes";
 import { EXACT, problemsIn } from "../../provider/declaration/schema";
 import { TRAITS } from "../../provider/format/dialects";
-import { parseLines } from "../../provider/format/line";
+import { parseLines } from "../../provider/format/ttys/line";
 import { parseInventory } from "../../provider/inventory/load";
 import { classBehaviour } from "../../provider/plan/gettytab";
 import { planForApply } from "../../provider/plan/planner";

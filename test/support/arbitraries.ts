@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { TRAITS } from "../../provider/format/dialects";
-import { canSay, FLAGS, SETTINGS, STATUSES } from "../../provider/format/fields";
+import { canSay, FLAGS, SETTINGS, STATUSES } from "../../provider/format/ttys/fields";
 
 export const SEEDED = { seed: 43, numRuns: 400 };
 export const NAMES = ["t0", "t1", "t2", "t3", "t4"];

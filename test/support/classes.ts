@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { TRAITS } from "../../provider/format/dialects";
 import { hasCapability } from "../../provider/format/gettytab/capabilities";
-import { parseLines } from "../../provider/format/line";
+import { parseLines } from "../../provider/format/ttys/line";
 import { PlannedFile, request } from "./planning";
 
 export const GETTY_DIALECTS = ["freebsd", "netbsd", "openbsd"];

@@ -1,8 +1,8 @@
+import { observe } from "../../provider/import/observe";
+import { patchInventory } from "../../provider/import/patch";
+import { reconcile } from "../../provider/import/reconcile";
+import { renderYaml } from "../../provider/import/render-yaml";
 import { parseInventory } from "../../provider/inventory/load";
-import { observe } from "../../provider/inventory/observe";
-import { patchInventory } from "../../provider/inventory/patch";
-import { reconcile } from "../../provider/inventory/reconcile";
-import { renderYaml } from "../../provider/inventory/render-yaml";
 import { PlannedFile } from "./planning";
 
 export const ALL = { ptys: false, declaredOnly: false };

@@ -1,5 +1,5 @@
 import { TRAITS } from "../../provider/format/dialects";
-import { parseLines } from "../../provider/format/line";
+import { parseLines } from "../../provider/format/ttys/line";
 import { planForReview } from "../../provider/plan/planner";
 import { decodeRecord, encodeRecord, NOTHING_OWED } from "../../provider/plan/record";
 

@@ -1,4 +1,4 @@
-import { type Diagnostic, error, type Problem, show, warning } from "../diagnostics";
+import { type Diagnostic, error, type Problem, show, warning } from "../diagnostic";
 import { type Dialect, TRAITS } from "../dialects";
 import { nearestHint } from "../nearest";
 import { BYTE_ORDER_MARK, printable, type Raw, toText } from "../text";

@@ -1,4 +1,4 @@
-import type { Diagnostic } from "../diagnostics";
+import type { Diagnostic } from "../diagnostic";
 import { type Dialect, requireDialect } from "../dialects";
 import { TtysError, within } from "../errors";
 import { decodeFile, printable, type Raw, toRaw, toText } from "../text";

@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
 import { TRAITS } from "../../format/dialects";
-import { mapText } from "../../format/fields";
-import { gettyArgumentProblem, gettyClassOf } from "../../format/getty-command";
 import { isIgnored } from "../../format/gettytab/capabilities";
-import { fieldsAsRead, type Line } from "../../format/line";
 import { type Raw, toText } from "../../format/text";
+import { mapText } from "../../format/ttys/fields";
+import { gettyArgumentProblem, gettyClassOf } from "../../format/ttys/getty-command";
+import { fieldsAsRead, type Line } from "../../format/ttys/line";
 import type { Finding } from "../findings";
 import { type Breakage, classesOn, conductOf, withGettytab } from "../gettytab";
 import { isActive } from "../init";

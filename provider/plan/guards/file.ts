@@ -1,6 +1,6 @@
 import { TRAITS } from "../../format/dialects";
-import { fieldsAsRead } from "../../format/line";
 import { toText } from "../../format/text";
+import { fieldsAsRead } from "../../format/ttys/line";
 import { effectOf } from "../effects";
 import type { Finding } from "../findings";
 import type { Change, Situation } from "../situation";

@@ -1,4 +1,4 @@
-import type { Line } from "../../format/line";
+import type { Line } from "../../format/ttys/line";
 import type { Finding } from "../findings";
 import { judgeLogins } from "../logins";
 import { withPrecautions } from "../reload";

@@ -1,4 +1,4 @@
-import type { LineFields } from "../../format/fields";
+import type { LineFields } from "../../format/ttys/fields";
 import type { Finding } from "../findings";
 import { isEnabled } from "../init";
 import type { Logins } from "../logins";

@@ -1,6 +1,6 @@
 import { TRAITS } from "../../format/dialects";
-import type { LineFields } from "../../format/fields";
 import { nearest } from "../../format/nearest";
+import type { LineFields } from "../../format/ttys/fields";
 import type { Finding } from "../findings";
 import { argumentsOf, deviceExists, isEnabled, opensDevice } from "../init";
 import type { Change, Situation } from "../situation";

@@ -1,11 +1,19 @@
-import { keepColumn } from "../../format/columns";
 import { TRAITS } from "../../format/dialects";
-import { Editor } from "../../format/editor";
-import { differences, FIELD_NAMES, type FieldName, mapText, namesIn, pickFields, UNSET } from "../../format/fields";
-import { keywordOf } from "../../format/getttyent";
-import { fieldsAsMeant, fieldsAsRead, type Line, parseLines } from "../../format/line";
-import { rewriteLine } from "../../format/rewrite";
 import { type Raw, toRaw, toText } from "../../format/text";
+import { keepColumn } from "../../format/ttys/columns";
+import { Editor } from "../../format/ttys/editor";
+import {
+  differences,
+  FIELD_NAMES,
+  type FieldName,
+  mapText,
+  namesIn,
+  pickFields,
+  UNSET,
+} from "../../format/ttys/fields";
+import { keywordOf } from "../../format/ttys/getttyent";
+import { fieldsAsMeant, fieldsAsRead, type Line, parseLines } from "../../format/ttys/line";
+import { rewriteLine } from "../../format/ttys/rewrite";
 import { isEnabled } from "../init";
 import type { Situation } from "../situation";
 import type { Subject, View } from "./subject";

@@ -1,6 +1,6 @@
 import { pathOf, rootOf } from "../../declaration/declaration";
 import { TRAITS } from "../../format/dialects";
-import { type Line, parseLines } from "../../format/line";
+import { type Line, parseLines } from "../../format/ttys/line";
 import type { Outcome } from "../../plan/outcome";
 import { planForReview } from "../../plan/planner";
 import type { Remark } from "../../plan/report/fold";

@@ -3,7 +3,7 @@ import * as pulumi from "@pulumi/pulumi";
 import { type Connection, CREDENTIALS, type Hop } from "../../declaration/connection";
 import type { Target } from "../../declaration/declaration";
 import type { Dialect } from "../../format/dialects";
-import { isPattern } from "../../format/patterns";
+import { isPattern } from "../../format/ttys/patterns";
 import { CLASS_NAMES, type Context, DERIVED_OUTPUTS, type Kind, type Properties } from "../inputs";
 import { StubbedResource } from "../internals/stub";
 import { isDeferred, isPlain, known } from "./known";

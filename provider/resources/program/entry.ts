@@ -1,6 +1,6 @@
 import type * as pulumi from "@pulumi/pulumi";
 import type { Declaration } from "../../declaration/declaration";
-import { FIELD_NAMES, type Status } from "../../format/fields";
+import { FIELD_NAMES, type Status } from "../../format/ttys/fields";
 import { type Inputs, type TargetArgs, TtysResource } from "./base";
 
 /** The inputs of a `TtysEntry`. A field that is not declared is not touched. */

@@ -1,6 +1,6 @@
 import type * as pulumi from "@pulumi/pulumi";
 import type { Declaration, Unmanaged } from "../../declaration/declaration";
-import type { Fields } from "../../format/fields";
+import type { Fields } from "../../format/ttys/fields";
 import { type Inputs, type TargetArgs, TtysResource } from "./base";
 
 /** The inputs of a `TtysFile`. */

@@ -1,0 +1,63 @@
+import { TtysError } from "../format/errors";
+import { type CapabilityValue, classNameProblem } from "../format/gettytab/capabilities";
+import { GettytabDocument } from "../format/gettytab/document";
+import { printable, type Raw, toText } from "../format/text";
+import { gettyClassOf } from "../format/ttys/getty-command";
+import { fieldsAsRead } from "../format/ttys/line";
+import { isEnabled } from "../plan/init";
+import type { Situation } from "../plan/situation";
+
+/** A class's own capabilities. Null stands for a value that no declaration could repeat. */
+export type HeldCapabilities = Readonly<Record<string, CapabilityValue | null>>;
+
+/** A host's gettytab in a form that can be declared. */
+export interface ObservedClasses {
+  /** Undefined where the file has no such class. */
+  held(name: string): HeldCapabilities | undefined;
+  /** The name that an active line uses for each class, then the class's other names. */
+  readonly used: readonly (readonly string[])[];
+  /** Which of the classes that lines name are left out of `used`, and why. */
+  readonly notes: readonly string[];
+}
+
+export function observeClasses({ facts, lines, dialect }: Situation): ObservedClasses | undefined {
+  const document = facts.gettytab === undefined ? undefined : open(facts.gettytab, dialect);
+  if (!document) return undefined;
+  const named = lines.flatMap((line) => {
+    const fields = fieldsAsRead(line);
+    const name = isEnabled(fields) ? gettyClassOf(fields?.command, dialect) : undefined;
+    return name === undefined ? [] : [toText(name)];
+  });
+
+  const { classes } = document;
+  const used: string[][] = [];
+  const notes: string[] = [];
+  for (const name of new Set(named)) {
+    const names = classes.find((each) => each.names.includes(name))?.names;
+    if (!names) notes.push(`the class ${name} is left out: the gettytab does not have it.`);
+    else if (classNameProblem(name)) notes.push(`the class ${name} is left out: its name cannot be declared.`);
+    else if (!used.some((earlier) => earlier.includes(name))) used.push([...new Set([name, ...names])]);
+  }
+  return { held: (name) => heldBy(document, name), used, notes: notes.map(printable) };
+}
+
+/** The capabilities of the one class that `entry` is the text of. */
+export function heldIn(entry: Raw, name: string, dialect: Situation["dialect"]): HeldCapabilities | undefined {
+  const document = open(entry.endsWith("\n") ? entry : `${entry}\n`, dialect);
+  return document && heldBy(document, name);
+}
+
+function heldBy(document: GettytabDocument, name: string): HeldCapabilities | undefined {
+  const [own, declarable] = [document.get(name), document.declarable(name)];
+  return own && Object.fromEntries(Object.keys(own).map((key) => [key, declarable?.[key] ?? null]));
+}
+
+/** A gettytab that is not text must not stop the import of a host's lines. */
+function open(content: Raw, dialect: Situation["dialect"]): GettytabDocument | undefined {
+  try {
+    return new GettytabDocument(Buffer.from(content, "latin1"), dialect);
+  } catch (error) {
+    if (error instanceof TtysError) return undefined;
+    throw error;
+  }
+}

@@ -1,14 +1,14 @@
 import type { Dialect } from "../format/dialects";
 import type { Raw } from "../format/text";
-import { consequencesOf } from "../plan/consequences";
 import { blocks, describeFinding } from "../plan/findings";
 import type { Outcome } from "../plan/outcome";
 import { isOwed } from "../plan/record";
-import { fold, type Remark } from "../plan/report/fold";
-import { asMarkdown, fenced } from "../plan/report/markdown";
-import { remarksOnOutcome, remarksOnOwed, sentences } from "../plan/report/remarks";
-import { asText, summaryOf } from "../plan/report/text";
 import type { Situation } from "../plan/situation";
+import { consequencesOf } from "../report/consequences";
+import { fold, type Remark } from "../report/fold";
+import { asMarkdown, fenced } from "../report/markdown";
+import { remarksOnOutcome, remarksOnOwed, sentences } from "../report/remarks";
+import { asText, summaryOf } from "../report/text";
 import { paint } from "./output";
 import { unifiedDiff } from "./unified-diff";
 

@@ -11,7 +11,7 @@ import { checkInventory, type Fleet, readInventory, selectHosts } from "../inven
 import { replaceLocalFile } from "../inventory/local-file";
 import { changedHosts } from "../inventory/resolve";
 import type { Inventory, InventoryHost } from "../inventory/schema";
-import { count } from "../plan/report/text";
+import { count } from "../report/text";
 import { parseDestination } from "../ssh/endpoint";
 import { choose, parseArguments, usage } from "./arguments";
 import { complain, EXIT } from "./output";

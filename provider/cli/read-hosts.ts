@@ -1,7 +1,8 @@
 import { TtysError } from "../format/errors";
 import { Hosts, labelOf, requestOptions } from "../host/hosts";
 import type { ResolvedHost } from "../inventory/resolve";
-import type { Request, Situation } from "../plan/situation";
+import type { Request } from "../plan/request";
+import type { Situation } from "../plan/situation";
 import { PATIENCE } from "../ssh/dial";
 import { limiter } from "../ssh/limiter";
 

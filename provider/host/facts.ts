@@ -1,4 +1,4 @@
-import type { Facts } from "../plan/situation";
+import type { Facts } from "../system/system";
 import { childrenOfInit, consolesIn, fileSystemsIn, sessionsIn } from "./output";
 import type { Reply } from "./remote";
 import { linesOf } from "./sections";

@@ -1,4 +1,5 @@
-import type { Request, Situation } from "../plan/situation";
+import type { Request } from "../plan/request";
+import type { Situation } from "../plan/situation";
 import { Unreachable } from "../ssh/errors";
 import type { Batch } from "./batches";
 import type { Remote } from "./remote";

@@ -1,9 +1,10 @@
-import { pathOf, reloadOf, rootOf, type Target } from "../declaration/declaration";
 import { ALLOW_VARIABLE, GUARD_CODES } from "../declaration/guard-codes";
+import { pathOf, reloadOf, rootOf, type Target } from "../declaration/target";
 import { TtysError } from "../format/errors";
 import { isOneOf } from "../format/values";
 import { planForApply } from "../plan/planner";
-import type { Request, Situation } from "../plan/situation";
+import type { Request } from "../plan/request";
+import type { Situation } from "../plan/situation";
 import { PATIENCE, type Patience } from "../ssh/dial";
 import { connectionKey, Pool } from "../ssh/pool";
 import { type Batch, Batches } from "./batches";

@@ -1,5 +1,5 @@
 // Reads what the BSDs' own tools print.
-import type { Process } from "../plan/situation";
+import type { Process } from "../system/system";
 
 /** How FreeBSD, NetBSD and OpenBSD write that a process has no terminal. */
 const NO_TERMINAL = ["-", "?", "??"];

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { pathOf, rootOf, type Target } from "../declaration/declaration";
+import { pathOf, rootOf, type Target } from "../declaration/target";
 import { TtysError } from "../format/errors";
 import type { Raw } from "../format/text";
 import type { Situation } from "../plan/situation";

@@ -1,14 +1,15 @@
-import { reloadOf, rootOf } from "../declaration/declaration";
+import { reloadOf, rootOf } from "../declaration/target";
 import { DIALECTS, dialectOf, TRAITS } from "../format/dialects";
 import { TtysError, within } from "../format/errors";
 import { decodeFile, printable, type Raw, toText } from "../format/text";
 import { parseLines } from "../format/ttys/line";
 import { classPathsToProbe } from "../plan/guards/classes";
 import { APPLIANCE_MARKERS } from "../plan/guards/host";
-import { argumentsOf } from "../plan/init";
 import { decodeRecord } from "../plan/record";
-import type { Request, Situation } from "../plan/situation";
+import type { Request } from "../plan/request";
+import type { Situation } from "../plan/situation";
 import { Unreachable } from "../ssh/errors";
+import { argumentsOf } from "../system/init";
 import { factsOf } from "./facts";
 import type { Remote } from "./remote";
 import { linesOf } from "./sections";

@@ -2,7 +2,7 @@ import { TtysError } from "../format/errors";
 import { printable } from "../format/text";
 import { linesToVerify } from "../plan/checks";
 import type { Finding } from "../plan/findings";
-import { logOf } from "../plan/init";
+import { logOf } from "../system/init";
 import type { Commit } from "./commit";
 import type { Result } from "./result";
 

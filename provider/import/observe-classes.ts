@@ -4,8 +4,8 @@ import { GettytabDocument } from "../format/gettytab/document";
 import { printable, type Raw, toText } from "../format/text";
 import { gettyClassOf } from "../format/ttys/getty-command";
 import { fieldsAsRead } from "../format/ttys/line";
-import { isEnabled } from "../plan/init";
 import type { Situation } from "../plan/situation";
+import { isEnabled } from "../system/init";
 
 /** A class's own capabilities. Null stands for a value that no declaration could repeat. */
 export type HeldCapabilities = Readonly<Record<string, CapabilityValue | null>>;

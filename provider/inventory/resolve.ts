@@ -1,14 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
 import { classFromFlat, mergeClasses } from "../declaration/classes";
 import { type Connection, hostProblem } from "../declaration/connection";
-import {
-  type ClassDeclaration,
-  type Declaration,
-  fileIdentity,
-  type Target,
-  type Unmanaged,
-} from "../declaration/declaration";
+import type { ClassDeclaration, Declaration, Unmanaged } from "../declaration/declaration";
 import type { InputProblem } from "../declaration/schema";
+import { fileIdentity, type Target } from "../declaration/target";
 import { nearestHint } from "../format/nearest";
 import { wordsNeeded } from "../format/ttys/fields";
 import { isPattern } from "../format/ttys/patterns";

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { className, type FlatClass, flatClassSchema } from "../declaration/classes";
 import { type Connection, CREDENTIALS, type Hop, hopShape, sessionShape } from "../declaration/connection";
-import type { Declaration, Target, Unmanaged } from "../declaration/declaration";
+import type { Declaration, Unmanaged } from "../declaration/declaration";
 import {
   absentAlone,
   checked,
@@ -15,6 +15,7 @@ import {
   strict,
   unmanagedSchema,
 } from "../declaration/schema";
+import type { Target } from "../declaration/target";
 import { isOneOf, textProblem } from "../format/values";
 
 /** Version 2 has patterns, `optional` and `gettytab`. A release that reads only 1 takes a pattern for a name. */

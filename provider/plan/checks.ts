@@ -1,15 +1,16 @@
 import { TRAITS } from "../format/dialects";
 import type { LineFields } from "../format/ttys/fields";
 import { parseLines } from "../format/ttys/line";
-import { changesCommand, effectOf, hangsUp, isRestarted } from "./effects";
+import type { Change } from "../system/change";
+import { changesCommand, effectOf, hangsUp, isRestarted } from "../system/effects";
+import { isActive, isEnabled, isGetty, opensDevice } from "../system/init";
+import { fieldsByName, pictureOf } from "../system/running";
+import { mayLackHardware, terminalOf } from "../system/terminals";
+import { everyLine, twinsOf } from "../system/whole-file";
 import { canReload, isBsd } from "./guards/host";
-import { isActive, isEnabled, isGetty, opensDevice } from "./init";
 import type { Outcome } from "./outcome";
 import type { Plan } from "./planner";
-import { fieldsByName, pictureOf } from "./running";
-import type { Change, Situation } from "./situation";
-import { mayLackHardware, terminalOf } from "./terminals";
-import { everyLine, twinsOf } from "./whole-file";
+import type { Situation } from "./situation";
 
 /** A line that the host watches come up. */
 export interface Watched {

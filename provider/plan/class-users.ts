@@ -1,12 +1,12 @@
-import { gettyClassOf } from "../format/ttys/getty-command";
+import type { Change } from "../system/change";
+import { classBehaviour } from "../system/classes";
+import { provenLogins } from "../system/logins";
+import { activityOn, fieldsByName, userOn } from "../system/running";
+import { everyLine } from "../system/whole-file";
 import type { Finding } from "./findings";
-import { classBehaviour } from "./gettytab";
 import { skippedRestart } from "./guards/sessions";
-import { isEnabled } from "./init";
-import { provenLogins } from "./logins";
-import { activityOn, fieldsByName, userOn } from "./running";
-import type { Change, Request, Situation } from "./situation";
-import { everyLine } from "./whole-file";
+import type { Request } from "./request";
+import type { Situation } from "./situation";
 
 /** getty reads its class when it starts, so only a getty that is running, or about to, has the old one. */
 function isRestartable(name: string, situation: Situation): boolean {
@@ -40,25 +40,4 @@ export function withUsers(
   }
   const swaps = isLast && situation.facts.children !== undefined && logins.every((name) => mustRestart.includes(name));
   return { change: { ...change, users, mustRestart, ...(swaps && { successors: logins }) }, findings };
-}
-
-/** Which lines get a changed class, and when. */
-export function consequencesOfClass(change: Change, situation: Situation, request: Request): string[] {
-  const { users = [], mustRestart = [] } = change;
-  const coming = [...fieldsByName(request.comingLines ?? [])]
-    .filter(([, fields]) => isEnabled(fields) && gettyClassOf(fields.command, situation.dialect) === change.name)
-    .map(([name]) => name)
-    .filter((name) => change.after && !users.includes(name));
-  if (users.length + coming.length === 0) return ["this changes nothing for the lines that are on now"];
-  const later = users.filter((name) => !mustRestart.includes(name));
-  const inUse = later.filter((name) => userOn(name, situation) !== undefined);
-  const waiting = later.filter((name) => !inUse.includes(name));
-  return [
-    ...mustRestart.map((name) => `getty restarts on ${name} with it, where nobody is logged in`),
-    ...(coming.length > 0 ? [`${coming.join(", ")} will use it`] : []),
-    ...(inUse.length > 0 ? [`it applies on ${inUse.join(", ")} after the logout`] : []),
-    ...(waiting.length > 0
-      ? [`it applies on ${waiting.join(", ")} when getty next starts, as after a logout or with \`restart\``]
-      : []),
-  ];
 }

@@ -6,7 +6,8 @@ import { type Expansion, expand, isHeldBy } from "./expand";
 import { Custody } from "./give-back";
 import { byName } from "./order";
 import type { Claim, Ledger } from "./record";
-import type { Request, Situation } from "./situation";
+import type { Request } from "./request";
+import type { Situation } from "./situation";
 import type { Declared, Subject } from "./subjects/subject";
 import { requireWordOnHost } from "./words";
 

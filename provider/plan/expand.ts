@@ -5,7 +5,8 @@ import { commentedOut, type Line, parseLine } from "../format/ttys/line";
 import { isInactivePty, isPattern, matchableName } from "../format/ttys/patterns";
 import type { Finding } from "./findings";
 import type { Claim } from "./record";
-import type { Request, Situation } from "./situation";
+import type { Request } from "./request";
+import type { Situation } from "./situation";
 import type { Declared } from "./subjects/subject";
 
 /** A request in terms of the lines or classes that this file has. */

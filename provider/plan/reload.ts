@@ -1,8 +1,10 @@
-import { effectOf, isIdle } from "./effects";
-import { isGetty } from "./init";
-import type { Logins } from "./logins";
-import type { Change, Request, Situation } from "./situation";
-import { twinsOf } from "./whole-file";
+import type { Change } from "../system/change";
+import { effectOf, isIdle } from "../system/effects";
+import { isGetty } from "../system/init";
+import type { Logins } from "../system/logins";
+import { twinsOf } from "../system/whole-file";
+import type { Request } from "./request";
+import type { Situation } from "./situation";
 
 /** Adds to a change what must go with its reload for the host to keep a working login. */
 export function withPrecautions(

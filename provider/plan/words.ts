@@ -2,8 +2,9 @@ import { TRAITS } from "../format/dialects";
 import { TtysError } from "../format/errors";
 import { printable } from "../format/text";
 import { requireWord } from "../format/ttys/rewrite";
+import type { Change } from "../system/change";
 import type { Finding } from "./findings";
-import type { Change, Situation } from "./situation";
+import type { Situation } from "./situation";
 
 /** The first release known to read a status, where that is later than the start of its dialect. */
 const SINCE: readonly { system: string; word: string; release: number }[] = [

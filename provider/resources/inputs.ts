@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { absentClassAlone, className, classShape } from "../declaration/classes";
 import { hopShape, sessionShape } from "../declaration/connection";
-import type { ClassDeclaration, Declaration, Target, Unmanaged } from "../declaration/declaration";
+import type { ClassDeclaration, Declaration, Unmanaged } from "../declaration/declaration";
 import {
   absentAlone,
   declarationShape,
@@ -14,6 +14,7 @@ import {
   strict,
   unmanagedSchema,
 } from "../declaration/schema";
+import type { Target } from "../declaration/target";
 import { TtysError } from "../format/errors";
 import { printable } from "../format/text";
 import { isPattern } from "../format/ttys/patterns";

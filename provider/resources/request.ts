@@ -1,5 +1,5 @@
 import { labelOf, requestOptions } from "../host/hosts";
-import type { Request } from "../plan/situation";
+import type { Request } from "../plan/request";
 import type { Spec } from "./inputs";
 
 export const FORGET_VARIABLE = "BSD_TTYS_FORGET";

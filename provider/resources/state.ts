@@ -5,7 +5,8 @@ import { essentials, FIELD_NAMES, namesIn, pickFields } from "../format/ttys/fie
 import { isPattern } from "../format/ttys/patterns";
 import { isOneOf } from "../format/values";
 import { type Ledger, parseJson } from "../plan/record";
-import type { LineState, Situation } from "../plan/situation";
+import type { Situation } from "../plan/situation";
+import type { LineState } from "../system/change";
 import { DERIVED_OUTPUTS, declaredInputs, type Kind, type Properties, patternsOf, type Spec } from "./inputs";
 
 /** Format 2 adds patterns, `optional` and getty classes. A resource that uses none of them is still stored as 1. */

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { requestOptions } from "../../provider/host/hosts";
 import { planForReview } from "../../provider/plan/planner";
-import { describeChanges } from "../../provider/plan/review";
+import { describeChanges } from "../../provider/report/review";
 import { PATIENCE } from "../../provider/ssh/dial";
 import { TcpProxy } from "../../tools/hosts/proxy";
 import { consoleFile } from "../../tools/hosts/stand-ins";

@@ -4,9 +4,9 @@ import { EXACT, problemsIn } from "../../provider/declaration/schema";
 import { TRAITS } from "../../provider/format/dialects";
 import { parseLines } from "../../provider/format/ttys/line";
 import { parseInventory } from "../../provider/inventory/load";
-import { classBehaviour } from "../../provider/plan/gettytab";
 import { planForApply } from "../../provider/plan/planner";
 import { decodeRecord, encodeRecord, NOTHING_OWED } from "../../provider/plan/record";
+import { classBehaviour } from "../../provider/system/classes";
 import { classesOf, classRequest, PlannedGettytab } from "../support/classes";
 import { PlannedFile } from "../support/planning";
 

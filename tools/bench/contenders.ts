@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { stringify } from "yaml";
 import type { Connection } from "../../provider/declaration/connection";
-import type { Target } from "../../provider/declaration/declaration";
+import type { Target } from "../../provider/declaration/target";
 import { readInventory } from "../../provider/inventory/load";
 import { CACHE } from "../engine/ensure";
 import { Project, UP } from "../engine/project";

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Declaration, Target } from "../../provider/declaration/declaration";
+import type { Declaration } from "../../provider/declaration/declaration";
+import type { Target } from "../../provider/declaration/target";
 import { TtysDocument } from "../../provider/format";
 
 export const NAMES: readonly string[] = Array.from({ length: 10 }, (_, index) => `ttyv${index}`);

@@ -4,7 +4,7 @@ import { existsSync, mkdtempSync, readFileSync, readlinkSync, rmSync } from "nod
 import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { Target } from "../../provider/declaration/declaration";
+import type { Target } from "../../provider/declaration/target";
 import type { Dialect } from "../../provider/format";
 import { findProgram } from "../engine/ensure";
 import { type Finished, run } from "../run";

@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { mkdtempSync, readFileSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { Target } from "../../provider/declaration/declaration";
+import type { Target } from "../../provider/declaration/target";
 import type { Dialect } from "../../provider/format";
 import { generateKey } from "./keys";
 import { EmbeddedServer } from "./ssh-server";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import type { Target } from "../../provider/declaration/declaration";
+import type { Target } from "../../provider/declaration/target";
 import { type Dialect, TtysDocument } from "../../provider/format";
 import { DESTROY, type Project, REFRESH, UP } from "../engine/project";
 import { succeed } from "../run";

@@ -1,11 +1,12 @@
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { ClassDeclaration, Declaration, Target } from "../../provider/declaration/declaration";
+import type { ClassDeclaration, Declaration } from "../../provider/declaration/declaration";
+import type { Target } from "../../provider/declaration/target";
 import { type Hosts, requestOptions } from "../../provider/host/hosts";
 import { blocks } from "../../provider/plan/findings";
 import { planForReview } from "../../provider/plan/planner";
-import { describeChanges } from "../../provider/plan/review";
-import type { Request } from "../../provider/plan/situation";
+import type { Request } from "../../provider/plan/request";
+import { describeChanges } from "../../provider/report/review";
 import { PATIENCE } from "../../provider/ssh/dial";
 import { disagreements, promisesIn } from "./compare";
 import type { Child, Machine } from "./machine";

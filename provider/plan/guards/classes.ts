@@ -5,10 +5,12 @@ import { type Raw, toText } from "../../format/text";
 import { mapText } from "../../format/ttys/fields";
 import { gettyArgumentProblem, gettyClassOf } from "../../format/ttys/getty-command";
 import { fieldsAsRead, type Line } from "../../format/ttys/line";
+import type { Change } from "../../system/change";
+import { type Breakage, classesOn, conductOf, withGettytab } from "../../system/classes";
+import { isActive } from "../../system/init";
 import type { Finding } from "../findings";
-import { type Breakage, classesOn, conductOf, withGettytab } from "../gettytab";
-import { isActive } from "../init";
-import type { Change, Request, Situation } from "../situation";
+import type { Request } from "../request";
+import type { Situation } from "../situation";
 import { introduced } from "./programs";
 
 /** Where it exists, getcap(3) reads this and never the text. */

@@ -1,9 +1,10 @@
 import { TRAITS } from "../../format/dialects";
 import { toText } from "../../format/text";
 import { fieldsAsRead } from "../../format/ttys/line";
-import { effectOf } from "../effects";
+import type { Change } from "../../system/change";
+import { effectOf } from "../../system/effects";
 import type { Finding } from "../findings";
-import type { Change, Situation } from "../situation";
+import type { Situation } from "../situation";
 
 interface Seen {
   readonly name: string;

@@ -1,6 +1,7 @@
 import { dialectOf } from "../../format/dialects";
+import type { Facts } from "../../system/system";
 import type { Finding } from "../findings";
-import type { Facts, Situation } from "../situation";
+import type { Situation } from "../situation";
 
 /** The user and system flags for immutable, append-only and undeletable: each stops a rename over the file. */
 const UNREPLACEABLE = 0x2 | 0x4 | 0x10 | 0x20000 | 0x40000 | 0x100000;

@@ -1,9 +1,11 @@
 import type { Line } from "../../format/ttys/line";
+import type { Change } from "../../system/change";
+import { judgeLogins } from "../../system/logins";
+import { everyLine, undeclaredChanges } from "../../system/whole-file";
 import type { Finding } from "../findings";
-import { judgeLogins } from "../logins";
 import { withPrecautions } from "../reload";
-import type { Change, Request, Situation } from "../situation";
-import { everyLine, undeclaredChanges } from "../whole-file";
+import type { Request } from "../request";
+import type { Situation } from "../situation";
 import { guardClass } from "./classes";
 import { guardFile } from "./file";
 import { guardHost } from "./host";

@@ -1,10 +1,12 @@
 import type { LineFields } from "../../format/ttys/fields";
+import type { Change } from "../../system/change";
+import { isEnabled } from "../../system/init";
+import type { Logins } from "../../system/logins";
+import { consolesOf, isConsoleAlias } from "../../system/terminals";
+import { twinsOf } from "../../system/whole-file";
 import type { Finding } from "../findings";
-import { isEnabled } from "../init";
-import type { Logins } from "../logins";
-import type { Change, Request, Situation } from "../situation";
-import { consolesOf, isConsoleAlias } from "../terminals";
-import { twinsOf } from "../whole-file";
+import type { Request } from "../request";
+import type { Situation } from "../situation";
 
 /** Where the kernel does not say which is its console, these may be. */
 const FIRST_SCREENS = ["ttyE0", "ttyC0"];

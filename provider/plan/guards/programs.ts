@@ -1,9 +1,10 @@
 import { TRAITS } from "../../format/dialects";
 import { nearest } from "../../format/nearest";
 import type { LineFields } from "../../format/ttys/fields";
+import type { Change } from "../../system/change";
+import { argumentsOf, deviceExists, isEnabled, opensDevice } from "../../system/init";
 import type { Finding } from "../findings";
-import { argumentsOf, deviceExists, isEnabled, opensDevice } from "../init";
-import type { Change, Situation } from "../situation";
+import type { Situation } from "../situation";
 
 /** The guards of what a line needs in order to run: its programs and its device. */
 export function guardProgram(change: Change, situation: Situation): Finding[] {

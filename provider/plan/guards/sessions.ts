@@ -1,9 +1,11 @@
-import { effectOf, hangsUp, isIdle, outlivesChange } from "../effects";
+import type { Change } from "../../system/change";
+import { effectOf, hangsUp, isIdle, outlivesChange } from "../../system/effects";
+import { isGetty } from "../../system/init";
+import { activityOn, userOn } from "../../system/running";
+import { twinsOf } from "../../system/whole-file";
 import type { Finding } from "../findings";
-import { isGetty } from "../init";
-import { activityOn, userOn } from "../running";
-import type { Change, Request, Situation } from "../situation";
-import { twinsOf } from "../whole-file";
+import type { Request } from "../request";
+import type { Situation } from "../situation";
 
 /** The guards of people who are on a line now. */
 export function guardSessions(

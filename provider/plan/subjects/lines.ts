@@ -14,7 +14,7 @@ import {
 import { keywordOf } from "../../format/ttys/getttyent";
 import { fieldsAsMeant, fieldsAsRead, type Line, parseLines } from "../../format/ttys/line";
 import { rewriteLine } from "../../format/ttys/rewrite";
-import { isEnabled } from "../init";
+import { isEnabled } from "../../system/init";
 import type { Situation } from "../situation";
 import type { Subject, View } from "./subject";
 

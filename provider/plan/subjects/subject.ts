@@ -1,7 +1,7 @@
 import type { ClassDeclaration, Declaration } from "../../declaration/declaration";
 import type { Slots, Unit } from "../../format/slots";
 import type { Raw } from "../../format/text";
-import type { LineState } from "../situation";
+import type { LineState } from "../../system/change";
 
 /** What is asked of a line or of a class. Only `absent` is common to both. */
 export type Declared = Declaration & ClassDeclaration;

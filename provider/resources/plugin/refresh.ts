@@ -1,9 +1,10 @@
 import { TtysError } from "../../format/errors";
 import type { Hosts } from "../../host/hosts";
-import { fold, type Remark } from "../../plan/report/fold";
-import { remarkOnFailure } from "../../plan/report/remarks";
-import { asText } from "../../plan/report/text";
-import type { Request, Situation } from "../../plan/situation";
+import type { Request } from "../../plan/request";
+import type { Situation } from "../../plan/situation";
+import { fold, type Remark } from "../../report/fold";
+import { remarkOnFailure } from "../../report/remarks";
+import { asText } from "../../report/text";
 import { PATIENCE } from "../../ssh/dial";
 import { Unreachable } from "../../ssh/errors";
 import type { Spec } from "../inputs";

@@ -1,8 +1,8 @@
 /** A host's ttys file and its gettytab are each judged by what the run makes of the other. */
-import { fileIdentity } from "../../declaration/declaration";
-import { withGettytab } from "../../plan/gettytab";
+import { fileIdentity } from "../../declaration/target";
 import { planForReview } from "../../plan/planner";
-import type { Request } from "../../plan/situation";
+import type { Request } from "../../plan/request";
+import { withGettytab } from "../../system/classes";
 import type { Spec } from "../inputs";
 import { type FileReview, type FileRun, reviewFile } from "./file";
 import type { Work } from "./steps";

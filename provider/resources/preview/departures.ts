@@ -1,5 +1,5 @@
 import * as pulumi from "@pulumi/pulumi";
-import type { Request } from "../../plan/situation";
+import type { Request } from "../../plan/request";
 import { CLASS_NAMES, type Spec } from "../inputs";
 import { type StoredOptions, storedOptions } from "../internals/engine";
 import { isRefreshAlone } from "../internals/plugin";

@@ -1,11 +1,12 @@
-import { pathOf, rootOf } from "../../declaration/declaration";
+import { pathOf, rootOf } from "../../declaration/target";
 import { TRAITS } from "../../format/dialects";
 import { type Line, parseLines } from "../../format/ttys/line";
 import type { Outcome } from "../../plan/outcome";
 import { planForReview } from "../../plan/planner";
-import type { Remark } from "../../plan/report/fold";
-import { remarksOnDrift, remarksOnOutcome, remarksOnOwed, sentences } from "../../plan/report/remarks";
-import type { Request, Situation } from "../../plan/situation";
+import type { Request } from "../../plan/request";
+import type { Situation } from "../../plan/situation";
+import type { Remark } from "../../report/fold";
+import { remarksOnDrift, remarksOnOutcome, remarksOnOwed, sentences } from "../../report/remarks";
 import type { Spec } from "../inputs";
 import { IGNORE_CHANGES_FAULT } from "../internals/run";
 import { hostOf } from "../request";

@@ -1,5 +1,5 @@
 import { messageOf } from "../../format/errors";
-import type { Remark } from "../../plan/report/fold";
+import type { Remark } from "../../report/fold";
 import { say } from "../internals/run";
 import { isForgotten } from "../request";
 import { reviewAll, withComingClasses } from "./both-files";

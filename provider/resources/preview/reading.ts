@@ -1,9 +1,10 @@
-import { fileIdentity } from "../../declaration/declaration";
+import { fileIdentity } from "../../declaration/target";
 import { TtysError } from "../../format/errors";
 import { Hosts } from "../../host/hosts";
-import type { Remark } from "../../plan/report/fold";
-import { remarkOnFailure, sentences } from "../../plan/report/remarks";
-import type { Request, Situation } from "../../plan/situation";
+import type { Request } from "../../plan/request";
+import type { Situation } from "../../plan/situation";
+import type { Remark } from "../../report/fold";
+import { remarkOnFailure, sentences } from "../../report/remarks";
 import { PATIENCE } from "../../ssh/dial";
 import type { Spec } from "../inputs";
 import { systemOf } from "./both-files";

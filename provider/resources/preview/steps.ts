@@ -1,5 +1,5 @@
 import type * as pulumi from "@pulumi/pulumi";
-import type { Request } from "../../plan/situation";
+import type { Request } from "../../plan/request";
 import { asksSomethingElse, differs } from "../compare";
 import { CLASS_NAMES, type Kind, type Properties, type Spec, specOf } from "../inputs";
 import { registered, storedOutputs } from "../internals/engine";

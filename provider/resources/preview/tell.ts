@@ -1,6 +1,6 @@
 import { byName } from "../../plan/order";
-import { fold, type Remark, type Topic } from "../../plan/report/fold";
-import { asText, count, summaryOf } from "../../plan/report/text";
+import { fold, type Remark, type Topic } from "../../report/fold";
+import { asText, count, summaryOf } from "../../report/text";
 import { say } from "../internals/run";
 
 export interface Findings {

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import * as pulumi from "@pulumi/pulumi";
 import { type Connection, CREDENTIALS, type Hop } from "../../declaration/connection";
-import type { Target } from "../../declaration/declaration";
+import type { Target } from "../../declaration/target";
 import type { Dialect } from "../../format/dialects";
 import { isPattern } from "../../format/ttys/patterns";
 import { CLASS_NAMES, type Context, DERIVED_OUTPUTS, type Kind, type Properties } from "../inputs";

@@ -1,5 +1,5 @@
 import type { Declaration } from "../../declaration/declaration";
-import { argumentsOf } from "../../plan/init";
+import { argumentsOf } from "../../system/init";
 
 /**
  * When a declaration is applied, among those of its host. A later stage waits for the earlier ones, so that a new login

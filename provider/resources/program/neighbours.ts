@@ -1,5 +1,6 @@
 import type * as pulumi from "@pulumi/pulumi";
-import { DEFAULT_PATH, type Declaration } from "../../declaration/declaration";
+import type { Declaration } from "../../declaration/declaration";
+import { DEFAULT_PATH } from "../../declaration/target";
 import type { Context, Kind, Properties } from "../inputs";
 import { isDeferred, isPlain } from "./known";
 import { stageOf } from "./login-order";

@@ -1,4 +1,4 @@
-import { printable } from "../../format/text";
+import { printable } from "../format/text";
 import type { Section } from "./fold";
 import { headingOf } from "./text";
 

@@ -2,10 +2,11 @@ import { isDeepStrictEqual } from "node:util";
 import { toText } from "../format/text";
 import type { LineFields } from "../format/ttys/fields";
 import type { Line } from "../format/ttys/line";
+import type { Change, LineState } from "./change";
 import { effectOf } from "./effects";
 import { deviceExists, isActive } from "./init";
 import { activityOn, fieldsByName, pictureOf } from "./running";
-import type { Change, LineState, Situation } from "./situation";
+import type { System } from "./system";
 import { terminalOf } from "./terminals";
 
 function statesByName(lines: readonly Line[]): Map<string, LineState> {
@@ -14,9 +15,9 @@ function statesByName(lines: readonly Line[]): Map<string, LineState> {
 }
 
 /** Every line that init knows or will know, changed or not. A reload acts on them all. */
-export function everyLine(situation: Situation, result: readonly Line[]): Change[] {
-  const [before, after] = [statesByName(situation.lines), statesByName(result)];
-  const names = new Set([...before.keys(), ...after.keys(), ...(pictureOf(situation)?.lines.keys() ?? [])]);
+export function everyLine(system: System, result: readonly Line[]): Change[] {
+  const [before, after] = [statesByName(system.lines), statesByName(result)];
+  const names = new Set([...before.keys(), ...after.keys(), ...(pictureOf(system)?.lines.keys() ?? [])]);
   return [...names].map((name) => ({
     name,
     before: before.get(name),
@@ -26,22 +27,22 @@ export function everyLine(situation: Situation, result: readonly Line[]): Change
 }
 
 /** What the reload does to lines that this write leaves alone, because someone edited them and did not reload. */
-export function undeclaredChanges(lines: readonly Change[], situation: Situation): Change[] {
-  if (situation.reload === false) return [];
+export function undeclaredChanges(lines: readonly Change[], system: System): Change[] {
+  if (system.reload === false) return [];
   return lines.flatMap((line) => {
-    const fields = isDeepStrictEqual(line.before, line.after) ? asInitRunsIt(line, situation) : undefined;
+    const fields = isDeepStrictEqual(line.before, line.after) ? asInitRunsIt(line, system) : undefined;
     return fields ? [{ ...line, before: { text: line.after?.text ?? "", fields }, undeclared: true }] : [];
   });
 }
 
-function asInitRunsIt(line: Change, situation: Situation): LineFields | undefined {
+function asInitRunsIt(line: Change, system: System): LineFields | undefined {
   const fields = line.after?.fields;
-  const activity = activityOn(line.name, situation);
+  const activity = activityOn(line.name, system);
   if (!activity) return undefined;
   const command = activity.command ?? fields?.command ?? "getty";
-  switch (effectOf(line, situation)) {
+  switch (effectOf(line, system)) {
     case "starts":
-      return fields && deviceExists(line.name, situation.facts) !== false ? { ...fields, status: "off" } : undefined;
+      return fields && deviceExists(line.name, system.facts) !== false ? { ...fields, status: "off" } : undefined;
     case "stops":
     case "restarts":
       return { ...fields, command, status: "on" } as LineFields;
@@ -51,17 +52,12 @@ function asInitRunsIt(line: Change, situation: Situation): LineFields | undefine
 }
 
 /** The other lines that are active on the same terminal, before the write or after it. */
-export function twinsOf(
-  name: string,
-  lines: readonly Change[],
-  side: "before" | "after",
-  situation: Situation,
-): Change[] {
-  const terminal = terminalOf(name, situation);
+export function twinsOf(name: string, lines: readonly Change[], side: "before" | "after", system: System): Change[] {
+  const terminal = terminalOf(name, system);
   return lines.filter(
     (line) =>
       line.name !== name &&
-      terminalOf(line.name, situation) === terminal &&
-      isActive(line.name, line[side]?.fields, situation.facts),
+      terminalOf(line.name, system) === terminal &&
+      isActive(line.name, line[side]?.fields, system.facts),
   );
 }

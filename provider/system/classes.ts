@@ -1,21 +1,18 @@
-import { TtysError } from "../format/errors";
+import type { GuardCode } from "../declaration/guard-codes";
 import type { Capabilities } from "../format/gettytab/capabilities";
 import { describeFault } from "../format/gettytab/diagnostics";
-import { ClassEditor } from "../format/gettytab/editor";
-import { parseEntries } from "../format/gettytab/entry";
 import { ClassTable } from "../format/gettytab/table";
 import { nearestHint } from "../format/nearest";
-import { type Raw, toRaw } from "../format/text";
+import type { Raw } from "../format/text";
 import type { LineFields } from "../format/ttys/fields";
 import { gettyClassOf } from "../format/ttys/getty-command";
-import type { Finding } from "./findings";
-import type { Facts, Request, Situation } from "./situation";
+import type { Facts, System } from "./system";
 
 const LOGIN = "/usr/bin/login";
 
 /** Why getty cannot work with a class. `cause` names the class, and has no full stop. */
 export interface Breakage {
-  readonly code: Finding["code"];
+  readonly code: GuardCode;
   readonly cause: string;
   readonly remedy: string;
   /** getty cannot read the class at all. Otherwise it reads it, and fails at what the class says. */
@@ -36,7 +33,7 @@ export interface ClassConduct {
 
 const tables = new WeakMap<Facts, ClassTable>();
 
-export function classesOn({ facts, dialect }: Situation): ClassTable | undefined {
+export function classesOn({ facts, dialect }: System): ClassTable | undefined {
   if (facts.gettytab === undefined) return undefined;
   const known = tables.get(facts);
   const table = known?.dialect === dialect ? known : new ClassTable(facts.gettytab, dialect);
@@ -45,30 +42,12 @@ export function classesOn({ facts, dialect }: Situation): ClassTable | undefined
 }
 
 /** The same host, once its gettytab has this content. */
-export function withGettytab(situation: Situation, gettytab: Raw): Situation {
-  return gettytab === situation.facts.gettytab ? situation : { ...situation, facts: { ...situation.facts, gettytab } };
+export function withGettytab<S extends System>(system: S, gettytab: Raw): S {
+  return gettytab === system.facts.gettytab ? system : { ...system, facts: { ...system.facts, gettytab } };
 }
 
-/** The host as the lines will find it, after the classes of the same run have been written. */
-export function withComingClasses(situation: Situation, requests: readonly Request[]): Situation {
-  const coming = new Map(requests.flatMap((request) => [...(request.comingClasses ?? [])]));
-  const { facts, dialect } = situation;
-  if (coming.size === 0 || facts.gettytab === undefined) return situation;
-  const editor = new ClassEditor(parseEntries(facts.gettytab, dialect), dialect);
-  for (const [name, { absent, capabilities = {} }] of coming) {
-    try {
-      if (absent) editor.remove(toRaw(name));
-      else editor.set(toRaw(name), capabilities);
-    } catch (error) {
-      // The class's own resource reports this, and leaves the class as it is.
-      if (!(error instanceof TtysError)) throw error;
-    }
-  }
-  return withGettytab(situation, editor.text);
-}
-
-export function conductOf(name: string, situation: Situation): ClassConduct {
-  const table = classesOn(situation);
+export function conductOf(name: string, system: System): ClassConduct {
+  const table = classesOn(system);
   if (!table)
     return {
       autologin: name === "autologin" || name.startsWith("al."),
@@ -88,7 +67,7 @@ export function conductOf(name: string, situation: Situation): ClassConduct {
     autologin ||= Boolean(next.al) && !replacesLogin(next);
     if (typeof next.nx === "string" && next.nx !== "") reachable.add(next.nx);
   }
-  const breakage = unreadable(name, table) ?? unusable(name, capabilities, situation.facts);
+  const breakage = unreadable(name, table) ?? unusable(name, capabilities, system.facts);
   return { breakage, autologin, replacesLogin: replacesLogin(capabilities), capabilities, chain: [...chain] };
 }
 
@@ -141,9 +120,9 @@ function unusable(name: string, { al, lo, nn }: Capabilities, facts: Facts): Bre
 /** What a line's class means for logging in there. Both are false for a line that does not run getty. */
 export function classBehaviour(
   fields: LineFields | undefined,
-  situation: Situation,
+  system: System,
 ): { broken: boolean; replacesLogin: boolean } {
-  const name = gettyClassOf(fields?.command, situation.dialect);
-  const conduct = name === undefined ? undefined : conductOf(name, situation);
+  const name = gettyClassOf(fields?.command, system.dialect);
+  const conduct = name === undefined ? undefined : conductOf(name, system);
   return { broken: conduct?.breakage !== undefined, replacesLogin: conduct?.replacesLogin ?? false };
 }

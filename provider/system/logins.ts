@@ -1,9 +1,10 @@
 import type { LineFields } from "../format/ttys/fields";
+import type { Change } from "./change";
+import { classBehaviour } from "./classes";
 import { changesCommand, effectOf, isIdle } from "./effects";
-import { classBehaviour } from "./gettytab";
 import { deviceExists, isActive, isGetty, isGreeter } from "./init";
 import { type Activity, activityOn, isBooting, pictureOf } from "./running";
-import type { Change, Situation } from "./situation";
+import type { System } from "./system";
 import { consolesOf, isScreen, isUnseenScreen, terminalOf } from "./terminals";
 import { twinsOf } from "./whole-file";
 
@@ -46,18 +47,18 @@ const BY_ACTIVITY: Readonly<Record<Activity["kind"], Standing>> = {
   program: { trust: Trust.None },
 };
 
-export function judgeLogins(lines: readonly Change[], situation: Situation): Logins {
+export function judgeLogins(lines: readonly Change[], system: System): Logins {
   const rows = lines.map((line) => ({
     name: line.name,
     line,
-    before: inItsPlace(line, "before", standingNow(line, situation), lines, situation),
-    after: inItsPlace(line, "after", standingAfter(line, situation), lines, situation),
+    before: inItsPlace(line, "before", standingNow(line, system), lines, system),
+    after: inItsPlace(line, "after", standingAfter(line, system), lines, system),
   }));
   const best = (some: typeof rows, side: "before" | "after"): Trust =>
     Math.max(Trust.None, ...some.map((row) => row[side].trust));
   const [before, after] = [best(rows, "before"), best(rows, "after")];
   const given = rows.filter(
-    (row) => row.before.trust > Trust.None && row.after.trust < Trust.Proven && endsItsLogin(row.line, situation),
+    (row) => row.before.trust > Trust.None && row.after.trust < Trust.Proven && endsItsLogin(row.line, system),
   );
   const replaced = given.filter((row) => row.before.trust >= Trust.Expected);
 
@@ -66,10 +67,10 @@ export function judgeLogins(lines: readonly Change[], situation: Situation): Log
   else if (after === Trust.Expected && replaced.length > 0) verdict = "swapped";
 
   const seatOf = (name: string): string => {
-    const terminal = terminalOf(name, situation);
-    return isScreen(terminal, situation) ? "the screen" : terminal;
+    const terminal = terminalOf(name, system);
+    return isScreen(terminal, system) ? "the screen" : terminal;
   };
-  const consoles = consolesOf(situation)?.map(seatOf) ?? [];
+  const consoles = consolesOf(system)?.map(seatOf) ?? [];
   const leavesConsole = ({ name, before: was }: (typeof rows)[number]): boolean => {
     const others = rows.filter((row) => seatOf(row.name) === seatOf(name));
     return consoles.includes(seatOf(name)) && was.trust >= Trust.Expected && best(others, "after") < Trust.Expected;
@@ -77,9 +78,9 @@ export function judgeLogins(lines: readonly Change[], situation: Situation): Log
   const expected = rows.filter((row) => row.after.trust === Trust.Expected);
   // A line whose getty is older than an earlier edit is restarted to be tried only if there is no other.
   const inThisWrite = expected.filter(
-    ({ line }) => effectOf(line, situation) !== "deferred" || endsItsLogin(line, situation),
+    ({ line }) => effectOf(line, system) !== "deferred" || endsItsLogin(line, system),
   );
-  const doubted = rows.filter((row) => isActive(row.name, row.line.after?.fields, situation.facts));
+  const doubted = rows.filter((row) => isActive(row.name, row.line.after?.fields, system.facts));
   return {
     verdict,
     given: (verdict === "swapped" ? replaced : given).map((row) => row.name),
@@ -89,20 +90,19 @@ export function judgeLogins(lines: readonly Change[], situation: Situation): Log
   };
 }
 
-export function provenLogins(lines: readonly Change[], situation: Situation): string[] {
-  const trust = (line: Change): Trust =>
-    inItsPlace(line, "before", standingNow(line, situation), lines, situation).trust;
+export function provenLogins(lines: readonly Change[], system: System): string[] {
+  const trust = (line: Change): Trust => inItsPlace(line, "before", standingNow(line, system), lines, system).trust;
   return lines.filter((line) => trust(line) === Trust.Proven).map(({ name }) => name);
 }
 
-function endsItsLogin(line: Change, situation: Situation): boolean {
-  const effect = effectOf(line, situation);
+function endsItsLogin(line: Change, system: System): boolean {
+  const effect = effectOf(line, system);
   const [was, now] = [line.before?.fields, line.after?.fields];
   return effect === "stops" || effect === "restarts" || was?.command !== now?.command || was?.status !== now?.status;
 }
 
 /** What the file alone promises. */
-function standingOnPaper(name: string, fields: LineFields | undefined, { facts }: Situation): Standing {
+function standingOnPaper(name: string, fields: LineFields | undefined, { facts }: System): Standing {
   const active = isActive(name, fields, facts);
   if (active === false || !(isGetty(fields) || isGreeter(fields))) return { trust: Trust.None };
   if (isGetty(fields) && (deviceExists(name, facts) === false || facts.withoutHardware?.has(name)))
@@ -110,32 +110,32 @@ function standingOnPaper(name: string, fields: LineFields | undefined, { facts }
   return { trust: active ? Trust.Proven : Trust.Doubtful };
 }
 
-function standingNow({ name, before }: Change, situation: Situation): Standing {
-  const activity = activityOn(name, situation);
+function standingNow({ name, before }: Change, system: System): Standing {
+  const activity = activityOn(name, system);
   if (activity?.kind === "program" && isGreeter(before?.fields)) return { trust: Trust.Proven };
   if (activity) return BY_ACTIVITY[activity.kind];
-  const onPaper = standingOnPaper(name, before?.fields, situation);
-  return pictureOf(situation) ? atMost(onPaper, Trust.Doubtful, "its program is not to be seen") : onPaper;
+  const onPaper = standingOnPaper(name, before?.fields, system);
+  return pictureOf(system) ? atMost(onPaper, Trust.Doubtful, "its program is not to be seen") : onPaper;
 }
 
-function standingAfter(line: Change, situation: Situation): Standing {
+function standingAfter(line: Change, system: System): Standing {
   const { name } = line;
   const [was, now] = [line.before?.fields, line.after?.fields];
-  const effect = effectOf(line, situation);
-  const isNew = effect === "starts" || changesCommand(line, situation);
-  const onPaper = standingOnPaper(name, now, situation);
-  if (isActive(name, now, situation.facts) === false) return onPaper;
+  const effect = effectOf(line, system);
+  const isNew = effect === "starts" || changesCommand(line, system);
+  const onPaper = standingOnPaper(name, now, system);
+  if (isActive(name, now, system.facts) === false) return onPaper;
   // A restart of the same command is no swap.
-  if (!isNew) return effect === "stops" || !pictureOf(situation) ? onPaper : standingNow(line, situation);
+  if (!isNew) return effect === "stops" || !pictureOf(system) ? onPaper : standingNow(line, system);
 
-  if (classBehaviour(now, situation).broken) return { trust: Trust.None, doubt: "its class does not work" };
+  if (classBehaviour(now, system).broken) return { trust: Trust.None, doubt: "its class does not work" };
   // With no reload, or nothing to watch, a new login can only be taken on trust.
-  if (situation.reload === false || !situation.facts.children) return onPaper;
-  if (isBooting(situation)) return atMost(onPaper, Trust.Doubtful, "it cannot be tried until /etc/rc has finished");
-  if (effect === "deferred" && !isIdle(line, situation))
+  if (system.reload === false || !system.facts.children) return onPaper;
+  if (isBooting(system)) return atMost(onPaper, Trust.Doubtful, "it cannot be tried until /etc/rc has finished");
+  if (effect === "deferred" && !isIdle(line, system))
     return atMost(onPaper, Trust.Doubtful, "its new command cannot be tried while the line is in use");
   // OpenBSD's init has tried this line before, and dropped it.
-  if (effect === "starts" && situation.dialect === "openbsd" && was?.status === "on") return BY_ACTIVITY.nothing;
+  if (effect === "starts" && system.dialect === "openbsd" && was?.status === "on") return BY_ACTIVITY.nothing;
   return atMost(onPaper, Trust.Expected);
 }
 
@@ -144,19 +144,19 @@ function inItsPlace(
   side: "before" | "after",
   found: Standing,
   lines: readonly Change[],
-  situation: Situation,
+  system: System,
 ): Standing {
   const { name } = line;
   // Before the search for twins, which would otherwise run for each of OpenBSD's thousand pty lines.
   if (found.trust === Trust.None && found !== BY_ACTIVITY.stuck) return found;
   // Of two gettys on a terminal, one may have it and be deaf, and the other lack it. Only a restart shows either to work.
-  const shared = side === "after" && pictureOf(situation) && twinsOf(name, lines, "before", situation).length > 0;
+  const shared = side === "after" && pictureOf(system) && twinsOf(name, lines, "before", system).length > 0;
   const isRevived = shared && found === BY_ACTIVITY.stuck;
   const standing = isRevived ? BY_ACTIVITY.starting : found;
   if (standing.trust === Trust.None) return standing;
-  if (classBehaviour(line[side]?.fields, situation).replacesLogin)
+  if (classBehaviour(line[side]?.fields, system).replacesLogin)
     return atMost(standing, Trust.Doubtful, "its class runs something other than login");
-  if (isUnseenScreen(name, situation))
+  if (isUnseenScreen(name, system))
     return atMost(standing, Trust.Doubtful, "no screen is the kernel's console, so there may be none");
   return shared ? atMost(standing, Trust.Expected) : standing;
 }

@@ -1,13 +1,14 @@
-import type { Connection } from "../../declaration/connection";
-import type { TtysError } from "../../format/errors";
-import { printable } from "../../format/text";
-import { hangsUp } from "../effects";
-import { blocks, describeFinding, type Finding } from "../findings";
-import type { Outcome } from "../outcome";
-import { isOwed } from "../record";
-import { describeChanges } from "../review";
-import type { Change, Situation } from "../situation";
+import type { Connection } from "../declaration/connection";
+import type { TtysError } from "../format/errors";
+import { printable } from "../format/text";
+import { blocks, describeFinding, type Finding } from "../plan/findings";
+import type { Outcome } from "../plan/outcome";
+import { isOwed } from "../plan/record";
+import type { Situation } from "../plan/situation";
+import type { Change } from "../system/change";
+import { hangsUp } from "../system/effects";
 import type { Remark, Topic } from "./fold";
+import { describeChanges } from "./review";
 
 export const sentences = (...texts: string[]): string[] =>
   texts.flatMap((text) => text.split("\n")).map((line) => `  ${printable(line)}`);

@@ -1,11 +1,13 @@
 import type { LineFields } from "../format/ttys/fields";
-import { consequencesOfClass } from "./class-users";
-import { changesDeviceFlags, effectOf, isRestarted, outlivesChange } from "./effects";
-import { classBehaviour } from "./gettytab";
-import { isActive, isEnabled, isGetty, opensDevice, programName, usesTtyflags } from "./init";
-import { activityOn, isBooting, pictureOf, userOn } from "./running";
-import type { Change, Request, Situation } from "./situation";
-import { consolesOf, isConsoleAlias, isScreen, mayLackHardware } from "./terminals";
+import type { Request } from "../plan/request";
+import type { Situation } from "../plan/situation";
+import type { Change } from "../system/change";
+import { classBehaviour } from "../system/classes";
+import { changesDeviceFlags, effectOf, isRestarted, outlivesChange } from "../system/effects";
+import { isActive, isEnabled, isGetty, opensDevice, programName, usesTtyflags } from "../system/init";
+import { activityOn, isBooting, pictureOf, userOn } from "../system/running";
+import { consolesOf, isConsoleAlias, isScreen, mayLackHardware } from "../system/terminals";
+import { consequencesOfClass } from "./class-consequences";
 
 /** What follows from a change, in plain words. */
 export function consequencesOf(change: Change, situation: Situation, request: Request): string[] {

@@ -1,6 +1,6 @@
 import { TRAITS } from "../format/dialects";
 import type { LineFields } from "../format/ttys/fields";
-import type { Facts, Situation } from "./situation";
+import type { Facts, System } from "./system";
 
 /** init splits a command at blanks, with no shell and no search of PATH. */
 export function argumentsOf(command: string | undefined): string[] {
@@ -34,16 +34,16 @@ export function isActive(name: string, fields: LineFields | undefined, facts: Fa
 }
 
 /** ttyflags reads the running system's own file, so it is no use for a jail or an image. */
-export function usesTtyflags({ dialect, running, reload }: Situation): boolean {
+export function usesTtyflags({ dialect, running, reload }: System): boolean {
   return TRAITS[dialect].words.has("local") && running && reload !== false;
 }
 
 /** Whether the line's process opens the device. OpenBSD's init does so itself, whatever the command is. */
-export function opensDevice(fields: LineFields | undefined, { dialect }: Situation): boolean {
+export function opensDevice(fields: LineFields | undefined, { dialect }: System): boolean {
   return fields?.status === "on" && (isGetty(fields) || dialect === "openbsd");
 }
 
 /** Where init and getty complain, by each system's stock syslog.conf. */
-export function logOf({ dialect }: Situation): string {
+export function logOf({ dialect }: System): string {
   return dialect === "netbsd" || dialect === "openbsd" ? "/var/log/authlog" : "/var/log/messages";
 }

@@ -1,4 +1,4 @@
-import { byName } from "../order";
+import { byName } from "../plan/order";
 
 /** What a report can say, in the order in which it says it. */
 export const TOPICS = ["refused", "hang-up", "unchecked", "unknown", "warning", "change", "drift", "note"] as const;

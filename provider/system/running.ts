@@ -1,9 +1,9 @@
 import { toText } from "../format/text";
 import { type LineFields, mapText } from "../format/ttys/fields";
 import { fieldsAsRead, type Line } from "../format/ttys/line";
-import { classBehaviour } from "./gettytab";
+import { classBehaviour } from "./classes";
 import { argumentsOf, isActive, isGetty, isGreeter } from "./init";
-import type { Process, Situation } from "./situation";
+import type { Process, System } from "./system";
 import { consolesOf, isUnseenScreen, terminalOf } from "./terminals";
 
 /** What is happening on one line. */
@@ -34,32 +34,32 @@ interface Picture {
 }
 
 const STARTING_SECONDS = 6;
-const pictures = new WeakMap<Situation, Picture>();
+const pictures = new WeakMap<System, Picture>();
 
 /** sshd answers while /etc/rc still runs, and init starts no line until it has ended. */
-export function isBooting({ facts }: Situation): boolean {
+export function isBooting({ facts }: System): boolean {
   return facts.children?.some(({ command }) => /^(\S*\/)?sh \/etc\/rc( |$)/.test(command)) ?? false;
 }
 
 /** Undefined where init's children cannot be seen, or it has not started them yet. */
-export function pictureOf(situation: Situation): Picture | undefined {
-  const { children } = situation.facts;
-  if (!children || isBooting(situation)) return undefined;
-  const picture = pictures.get(situation) ?? draw(children, situation);
-  pictures.set(situation, picture);
+export function pictureOf(system: System): Picture | undefined {
+  const { children } = system.facts;
+  if (!children || isBooting(system)) return undefined;
+  const picture = pictures.get(system) ?? draw(children, system);
+  pictures.set(system, picture);
   return picture;
 }
 
 /** Undefined where it is not known. */
-export function activityOn(name: string, situation: Situation): Activity | undefined {
-  const lines = pictureOf(situation)?.lines;
+export function activityOn(name: string, system: System): Activity | undefined {
+  const lines = pictureOf(system)?.lines;
   return lines && (lines.has(name) ? lines.get(name) : { kind: "nothing" });
 }
 
 /** Who is on a line, by name if that is known. Without a picture, who(1) is all there is. */
-export function userOn(name: string, situation: Situation): string | undefined {
-  const activity = activityOn(name, situation);
-  if (!activity) return isBooting(situation) ? undefined : situation.facts.sessions.get(name);
+export function userOn(name: string, system: System): string | undefined {
+  const activity = activityOn(name, system);
+  if (!activity) return isBooting(system) ? undefined : system.facts.sessions.get(name);
   return activity.kind === "session" ? (activity.user ?? "someone") : undefined;
 }
 
@@ -76,23 +76,23 @@ export function fieldsByName(lines: readonly Line[]): Map<string, LineFields> {
 /** A command as ps would show it, so that the two can be compared. */
 export const asShown = (command: string | undefined): string => argumentsOf(command?.replaceAll("'", "")).join(" ");
 
-function draw(children: readonly Process[], situation: Situation): Picture {
-  const file = fieldsByName(situation.lines);
+function draw(children: readonly Process[], system: System): Picture {
+  const file = fieldsByName(system.lines);
   const lines = new Map<string, Activity | undefined>();
   const nameless: Process[] = [];
   for (const child of children.filter(({ isInit }) => !isInit)) {
-    const found = byLastWord(child, file, situation);
+    const found = byLastWord(child, file, system);
     if (found) lines.set(...found);
     else nameless.push(child);
   }
   for (const child of nameless) {
-    const found = byTerminal(child, file, lines, situation);
+    const found = byTerminal(child, file, lines, system);
     if (found) lines.set(...found);
   }
 
   const held = children.filter(({ isInit }) => isInit);
-  const silent = [...file].filter(([name, fields]) => !lines.has(name) && isActive(name, fields, situation.facts));
-  const gettys = silent.filter(([name, fields]) => isGetty(fields) && !hasNoScreen(name, situation));
+  const silent = [...file].filter(([name, fields]) => !lines.has(name) && isActive(name, fields, system.facts));
+  const gettys = silent.filter(([name, fields]) => isGetty(fields) && !hasNoScreen(name, system));
   const kind = held.some(({ seconds }) => seconds < STARTING_SECONDS) ? "starting" : "throttled";
   if (gettys.length <= held.length) for (const [name] of gettys) lines.set(name, { kind });
   // A wrapper that has replaced itself with a daemon no longer names its line.
@@ -101,15 +101,15 @@ function draw(children: readonly Process[], situation: Situation): Picture {
 }
 
 /** OpenBSD's init drops a line with no hardware, as the stock screens of a headless machine are. */
-export function hasNoScreen(name: string, situation: Situation): boolean {
-  return situation.dialect === "openbsd" && isUnseenScreen(name, situation);
+export function hasNoScreen(name: string, system: System): boolean {
+  return system.dialect === "openbsd" && isUnseenScreen(name, system);
 }
 
 /** init adds the line's name to its command. A script shows with its interpreter in front. */
 function byLastWord(
   child: Process,
   file: ReadonlyMap<string, LineFields>,
-  { facts }: Situation,
+  { facts }: System,
 ): [string, Activity] | undefined {
   const words = argumentsOf(child.command);
   const name = words.pop() ?? "";
@@ -134,11 +134,11 @@ function byTerminal(
   { terminal, command }: Process,
   file: ReadonlyMap<string, LineFields>,
   taken: ReadonlyMap<string, unknown>,
-  situation: Situation,
+  system: System,
 ): [string, Activity] | undefined {
   if (terminal === undefined || terminal.startsWith("pts/")) return undefined;
-  const { facts } = situation;
-  const mayLeadThere = (alias: string): boolean => !consolesOf(situation) || terminalOf(alias, situation) === terminal;
+  const { facts } = system;
+  const mayLeadThere = (alias: string): boolean => !consolesOf(system) || terminalOf(alias, system) === terminal;
   const names = [terminal, ...["console", "constty"].filter(mayLeadThere)].filter((each) => !taken.has(each));
   const active = names.filter((each) => isActive(each, file.get(each), facts) !== false);
   const listed = (each: string): boolean => facts.sessions.has(each);
@@ -148,7 +148,7 @@ function byTerminal(
   const fields = file.get(name);
   const session: Activity = { kind: "session", user: facts.sessions.get(name) };
   const isLogin = listed(name) || /^(-|(\S*\/)?login\b)/.test(command);
-  const startsLogin = isGetty(fields) && !classBehaviour(fields, situation).replacesLogin;
+  const startsLogin = isGetty(fields) && !classBehaviour(fields, system).replacesLogin;
   if (active.includes(name)) return [name, isLogin || startsLogin ? session : { kind: "program" }];
   // The line was turned off or removed by hand, and init has not heard of it. A pty's line never ran anything.
   return isLogin && (fields ? isGetty(fields) : !/^tty[p-t]/.test(name)) ? [name, session] : undefined;

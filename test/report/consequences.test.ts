@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { consequencesOf } from "../../provider/plan/consequences";
+import { consequencesOf } from "../../provider/report/consequences";
 import { PlannedFile } from "../support/planning";
 
 const FILE =

@@ -1,4 +1,4 @@
-import { printable } from "../../format/text";
+import { printable } from "../format/text";
 import type { Section, Topic } from "./fold";
 
 const TITLES: Readonly<Record<Topic, string>> = {

@@ -1,5 +1,5 @@
 import type { Dialect } from "../format/dialects";
-import type { Situation } from "./situation";
+import type { System } from "./system";
 
 const SCREENS: Readonly<Record<Dialect, RegExp | undefined>> = {
   "43bsd": undefined,
@@ -11,7 +11,7 @@ const SCREENS: Readonly<Record<Dialect, RegExp | undefined>> = {
   openbsd: /^tty[C-J][0-9ab]$/,
 };
 
-export function isScreen(name: string, { dialect }: Situation): boolean {
+export function isScreen(name: string, { dialect }: System): boolean {
   return SCREENS[dialect]?.test(name) ?? false;
 }
 
@@ -19,22 +19,22 @@ export function isScreen(name: string, { dialect }: Situation): boolean {
 export const isConsoleAlias = (name: string): boolean => name === "console" || name === "constty";
 
 /** The kernel's consoles. Those of the host say nothing of a jail or an image. */
-export function consolesOf({ facts, running }: Situation): readonly string[] | undefined {
+export function consolesOf({ facts, running }: System): readonly string[] | undefined {
   return running && !facts.jailed && facts.consoles?.length ? facts.consoles : undefined;
 }
 
 /** The terminal behind a line, as ps names it. */
-export function terminalOf(name: string, situation: Situation): string {
-  return (isConsoleAlias(name) && consolesOf(situation)?.[0]) || name;
+export function terminalOf(name: string, system: System): string {
+  return (isConsoleAlias(name) && consolesOf(system)?.[0]) || name;
 }
 
 /** A virtual screen that may have no display: headless FreeBSD runs gettys on eight of them. */
-export function isUnseenScreen(name: string, situation: Situation): boolean {
-  return isScreen(name, situation) && consolesOf(situation)?.some((each) => isScreen(each, situation)) === false;
+export function isUnseenScreen(name: string, system: System): boolean {
+  return isScreen(name, system) && consolesOf(system)?.some((each) => isScreen(each, system)) === false;
 }
 
 /** Whether only opening the node can tell if there is hardware behind it. devfs has no other nodes. */
-export function mayLackHardware(name: string, situation: Situation): boolean {
-  if (situation.dialect === "freebsd" || situation.dialect === "dragonfly" || !situation.running) return false;
-  return !isConsoleAlias(name) && !consolesOf(situation)?.includes(name);
+export function mayLackHardware(name: string, system: System): boolean {
+  if (system.dialect === "freebsd" || system.dialect === "dragonfly" || !system.running) return false;
+  return !isConsoleAlias(name) && !consolesOf(system)?.includes(name);
 }

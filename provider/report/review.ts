@@ -1,7 +1,7 @@
 import { printable } from "../format/text";
+import type { Outcome } from "../plan/outcome";
+import type { Situation } from "../plan/situation";
 import { consequencesOf } from "./consequences";
-import type { Outcome } from "./outcome";
-import type { Situation } from "./situation";
 
 /** Each changed line before and after, and then what follows from it. Safe to print. */
 export function describeChanges({ changes, request }: Outcome, situation: Situation): string[] {

@@ -1,0 +1,57 @@
+import type { Dialect } from "../format/dialects";
+import type { Line } from "../format/ttys/line";
+
+/** A child of init, as ps shows it. */
+export interface Process {
+  /** Its controlling terminal, if it has one. */
+  readonly terminal?: string;
+  readonly seconds: number;
+  /** What it sleeps on in the kernel. */
+  readonly waitsOn: string;
+  readonly command: string;
+  /** Forked, but not yet running its line's command: init is starting or throttling some line. */
+  readonly isInit: boolean;
+}
+
+/** What a host said of itself. Anything undefined could not be learnt, and no guard rests on it. */
+export interface Facts {
+  readonly system: string;
+  readonly release: string;
+  readonly isRoot: boolean;
+  readonly jailed: boolean;
+  /** The terminals that the kernel uses as its console. */
+  readonly consoles?: readonly string[];
+  /** Terminal to user, by who(1), which keeps dead sessions and loses live ones. `running.ts` has the better answer. */
+  readonly sessions: ReadonlyMap<string, string>;
+  /** Undefined where ps does not show init, or the file is not init's. */
+  readonly children?: readonly Process[];
+  /** The names in /dev; undefined where it is empty, as in an image that is not running. */
+  readonly devices?: ReadonlySet<string>;
+  /** Nodes that were opened and have no hardware behind them. Only `up` opens any. */
+  readonly withoutHardware?: ReadonlySet<string>;
+  readonly paths: ReadonlyMap<string, "program" | "present" | "missing">;
+  readonly gettytab?: string;
+  /** Some class of the host has been managed, and may have to be given back. */
+  readonly hasClassRecord?: boolean;
+  readonly rootPassword?: "set" | "empty" | "locked";
+  /** The first lines of /etc/platform and /etc/version. */
+  readonly vendor: string;
+  readonly fileWritable: boolean;
+  readonly recordWritable: boolean;
+  /** As in chflags(2). */
+  readonly fileFlags: number;
+  /** Outside root's reserve: beside the file, and under /var/db. */
+  readonly freeKilobytes?: { readonly file?: number; readonly record?: number };
+}
+
+/** A host's terminals as they were read: both files, and what runs. */
+export interface System {
+  /** Which file is being changed. `lines` are always those of the ttys file. */
+  readonly subject: "ttys" | "gettytab";
+  readonly dialect: Dialect;
+  readonly lines: readonly Line[];
+  readonly facts: Facts;
+  readonly reload: boolean | string;
+  /** Whether the root is `/`, so that the file belongs to the running system. */
+  readonly running: boolean;
+}

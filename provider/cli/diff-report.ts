@@ -7,7 +7,7 @@ import type { Situation } from "../plan/situation";
 import { consequencesOf } from "../report/consequences";
 import { fold, type Remark } from "../report/fold";
 import { asMarkdown, fenced } from "../report/markdown";
-import { remarksOnOutcome, remarksOnOwed, sentences } from "../report/remarks";
+import { remarksOnOutcome, remarksOnOwed, remarksOnTroubles, sentences } from "../report/remarks";
 import { asText, summaryOf } from "../report/text";
 import { paint } from "./output";
 import { unifiedDiff } from "./unified-diff";
@@ -28,6 +28,8 @@ export interface HostReport extends FileReport {
   error?: string;
   dialect?: Dialect;
   gettytab?: FileReport;
+  /** Lines that do not run as the file says. They are no difference. */
+  notes?: string[];
 }
 
 export interface PlannedFile {
@@ -55,6 +57,8 @@ export function comparisonOf(host: string, ttys: PlannedFile, gettytab: PlannedF
     ...remarksOnOutcome(host, outcome, situation),
     ...remarksOnOwed(host, situation, "an earlier run still owes a reload, which `pulumi up --refresh` sends"),
   ]);
+  const notes = remarksOnTroubles(host, ttys.outcome, ttys.situation);
+  remarks.push(...notes);
   const [error] = files.flatMap(({ outcome, situation }) => outcome.error?.at(situation.path) ?? []);
   if (error) return { ...failureOf(host, error.message), remarks };
 
@@ -64,6 +68,7 @@ export function comparisonOf(host: string, ttys: PlannedFile, gettytab: PlannedF
     status: differs ? "differs" : "clean",
     dialect: ttys.situation.dialect,
     ...fileReport(ttys),
+    ...(notes.length > 0 && { notes: notes.flatMap(({ lines }) => lines.map((line) => line.trim())) }),
     ...(gettytab && { gettytab: fileReport(gettytab) }),
   };
   return { report, remarks };

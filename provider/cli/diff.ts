@@ -3,10 +3,10 @@ import { parseLines } from "../format/ttys/line";
 import { readInventory, selectHosts } from "../inventory/load";
 import { overriddenValues } from "../inventory/overridden";
 import type { ResolvedHost } from "../inventory/resolve";
+import { afterClassPlan } from "../plan/coming-classes";
 import { planForReview } from "../plan/planner";
 import type { Request } from "../plan/request";
 import type { Situation } from "../plan/situation";
-import { withGettytab } from "../system/classes";
 import { choose, parseArguments, usage } from "./arguments";
 import { type Comparison, comparisonOf, failureOf, type PlannedFile, render } from "./diff-report";
 import { EXIT, print, printJson } from "./output";
@@ -46,7 +46,7 @@ async function compare(
   // Each file is judged by what the other will be.
   const ofClasses = { ...request, entries: new Map(), unmanaged: undefined, comingClasses: undefined, classes };
   const gettytab = await read(ofClasses);
-  const ttys = plan(withGettytab(situation, plan(gettytab, ofClasses).content), request);
+  const ttys = plan(afterClassPlan(situation, gettytab, planForReview(gettytab, [ofClasses])), request);
   const comingLines = parseLines(ttys.content, TRAITS[situation.dialect]);
   return comparisonOf(name, ttys, plan(gettytab, { ...ofClasses, comingLines }));
 }

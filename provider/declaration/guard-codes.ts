@@ -18,6 +18,9 @@ export const REFUSALS = [
 export const WARNINGS = [
   "autologin",
   "console-login",
+  "line-settings",
+  "unseen-accounts",
+  "unseen-processes",
   "root-password-empty",
   "same-terminal",
   "not-restarted",

@@ -1,7 +1,10 @@
 import { TtysError } from "../format/errors";
+import type { Raw } from "../format/text";
+import { NO_CHECKS } from "../plan/checks";
 import type { Write } from "../plan/next-write";
-import { encodeRecord } from "../plan/record";
+import { encodeRecord, type OwedTrial } from "../plan/record";
 import type { Situation } from "../plan/situation";
+import { trialSchema } from "../plan/trial";
 import { cksum } from "./cksum";
 import type { Remote, Reply } from "./remote";
 import { linesOf } from "./sections";
@@ -15,36 +18,85 @@ export type Commit =
     }
   /** Nothing was written, as these ports were opened and are not there. */
   | { readonly result: "no-hardware"; readonly names: readonly string[] }
-  /** These lines did not come up. Unless it is `undone`, someone else wrote meanwhile or the second reload failed. */
-  | { readonly result: "dead"; readonly names: readonly string[]; readonly undone: boolean }
+  /**
+   * These lines did not come up. Unless it is `undone`, someone else wrote meanwhile or the second reload failed.
+   * `dark` are the old ways in, if none of them came back with the old file.
+   */
+  | {
+      readonly result: "dead";
+      readonly names: readonly string[];
+      readonly undone: boolean;
+      readonly dark: readonly string[];
+    }
   /** Someone else is writing, or has written or logged in since the survey. */
   | { readonly result: "contended" }
   /** The file may be the old one or the new one, and the reload may be owed. */
   | { readonly result: "unfinished"; readonly error: TtysError };
 
 /** The longest that commit.sh waits for lines to settle and come up, with room for a slow host. */
-const WATCH_SECONDS = 60;
+const WATCH_SECONDS = 90;
+
+const sumOf = (content: Raw): string => cksum(Buffer.from(content, "latin1"));
 
 /** Sends one write to the host. It throws only when the file is known to be untouched. */
-export async function commit(remote: Remote, situation: Situation, write: Write): Promise<Commit> {
+export function commit(remote: Remote, situation: Situation, write: Write): Promise<Commit> {
+  const { content, ledger, followUp, checks, outdated } = write;
+  const replacing = content === situation.content ? undefined : situation;
+  const trial =
+    replacing && checks.watched.length > 0
+      ? { ...trialSchema.parse(checks), undoSum: sumOf(situation.content) }
+      : undefined;
+  const record = Buffer.from(encodeRecord(ledger, followUp, replacing, { content, outdated, trial }));
+  return send(remote, situation, write, record, "");
+}
+
+/** Has the host finish the check or the undo of a write that was cut off. */
+export function resume(
+  remote: Remote,
+  situation: Situation,
+  trial: OwedTrial,
+  idle: readonly string[],
+): Promise<Commit> {
+  const { content, ledger, owed, record } = situation;
+  const write = { content, ledger, followUp: owed, checks: { ...NO_CHECKS, ...trial, idle }, final: true };
+  return send(remote, situation, write, Buffer.from(record, "latin1"), trial.undoSum);
+}
+
+/** The other file, where the guards have gone by what runs from it. */
+function siblingOf({ subject, facts, lines }: Situation): Raw | undefined {
+  if (!facts.children || !facts.isRoot) return undefined;
+  return subject === "ttys" ? facts.gettytab : lines.map(({ text }) => text).join("");
+}
+
+async function send(
+  remote: Remote,
+  situation: Situation,
+  write: Write,
+  newRecord: Buffer,
+  undoSum: string,
+): Promise<Commit> {
   const replaces = write.content !== situation.content;
   const content = Buffer.from(replaces ? write.content : "", "latin1");
-  const newRecord = Buffer.from(encodeRecord(write.ledger, write.followUp, replaces ? situation : undefined));
   const { reload, ttyflags, restart } = write.followUp;
-  const { probed, idle, evicted, starting, stopping, renewed, shared, watched } = write.checks;
+  const { probed, idle, evicted, unattended, starting, stopping, renewed, shared, watched, restored } = write.checks;
   const command = typeof situation.reload === "string" ? situation.reload : "";
+  const sibling = siblingOf(situation);
   const values = [
-    cksum(Buffer.from(situation.content, "latin1")),
-    cksum(Buffer.from(situation.record, "latin1")),
+    sumOf(situation.content),
+    sumOf(situation.record),
+    sibling === undefined ? "" : sumOf(sibling),
+    undoSum,
     replaces ? cksum(content) : "same",
     cksum(newRecord),
     reload ? (command && "command") || "signal" : "none",
     command,
     ttyflags.join(" "),
     restart.join(" "),
-    write.final ? "yes" : "no",
-    ...[probed, idle, evicted, starting, stopping, renewed, shared].map((names) => names.join(" ")),
-    watched.map(({ name, terminal, proof, need }) => `${name} ${terminal} ${proof} ${need}`).join(" "),
+    write.final || watched.length > 0 ? "yes" : "no",
+    ...[probed, idle, evicted, unattended, starting, stopping, renewed, shared].map((words) => words.join(" ")),
+    ...[watched, restored].map((lines) =>
+      lines.flatMap(({ name, terminal, argument, proof, need }) => [name, terminal, argument, proof, need]).join(" "),
+    ),
   ];
 
   let reply: Reply;
@@ -72,8 +124,16 @@ export async function commit(remote: Remote, situation: Situation, write: Write)
     case "no-hardware":
       return { result: "no-hardware", names: linesOf(reply, "hardware") };
     case "undone":
-    case "not-undone":
-      return { result: "dead", names: linesOf(reply, "watch"), undone: status === "undone" };
+    case "unrestored":
+    case "not-undone": {
+      const dark = status === "unrestored" ? linesOf(reply, "restored") : [];
+      return { result: "dead", names: linesOf(reply, "watch"), undone: status !== "not-undone", dark };
+    }
+    case "reload-undone":
+      throw new TtysError(
+        "reload-failed",
+        `the reload failed (${complaint || "it gave no reason"}), so the new login could not be tried, and ${situation.path} was put back. Correct that and run again.`,
+      );
     case "busy":
     case "changed":
       return { result: "contended" };
@@ -91,7 +151,7 @@ export async function commit(remote: Remote, situation: Situation, write: Write)
 function interrupted(reason: string, path: string, { checks }: Write): Commit {
   const alone =
     checks.watched.length > 0 ? " The host checks the change by itself, and undoes it if it does not work." : "";
-  const message = `${reason} ${path} is whole, but may be the old or the new one.${alone} Run again to finish, with any reload that is owed.`;
+  const message = `${reason} ${path} is whole, but may be the old or the new one.${alone} Run again to finish, with any reload or check that is owed.`;
   return { result: "unfinished", error: new TtysError("interrupted", message) };
 }
 

@@ -9,6 +9,7 @@ import { decodeRecord } from "../plan/record";
 import type { Request } from "../plan/request";
 import type { Situation } from "../plan/situation";
 import { Unreachable } from "../ssh/errors";
+import { NOLOGIN_FILES } from "../system/accounts";
 import { argumentsOf } from "../system/init";
 import { factsOf } from "./facts";
 import type { Remote } from "./remote";
@@ -64,7 +65,7 @@ export function pathsToProbe(requests: readonly Request[]): string[] {
       name.includes("/") ? `/dev/${name}` : undefined,
     ]),
   );
-  return [...new Set([...APPLIANCE_MARKERS, ...declared, ...classPathsToProbe(requests)])].filter(
+  return [...new Set([...APPLIANCE_MARKERS, ...NOLOGIN_FILES, ...declared, ...classPathsToProbe(requests)])].filter(
     (path): path is string => typeof path === "string" && /^\/[^\n\0]*$/.test(path),
   );
 }

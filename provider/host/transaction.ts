@@ -1,10 +1,12 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { TtysError } from "../format/errors";
+import type { Finding } from "../plan/findings";
 import { nextWrite } from "../plan/next-write";
 import { planForApply } from "../plan/planner";
 import type { Request } from "../plan/request";
 import type { Situation } from "../plan/situation";
 import { type Commit, commit } from "./commit";
+import { finishTrial, owedTrial } from "./owed-trial";
 import type { Remote } from "./remote";
 import type { Result } from "./result";
 import { survey } from "./survey";
@@ -18,14 +20,24 @@ export async function transact(remote: Remote, first: Situation, all: readonly R
   const deadline = Date.now() + CONTENTION_MS;
   const withoutHardware = new Set<string>();
   const failed = new Map<Request, Result>();
+  const said = new Map<Request, readonly Finding[]>();
   const inOrder = (rest: readonly Result[]): Result[] =>
-    all.flatMap((request) => failed.get(request) ?? rest.filter(({ outcome }) => outcome.request === request));
+    all
+      .flatMap((request) => failed.get(request) ?? rest.filter(({ outcome }) => outcome.request === request))
+      .map((result) => withFindings(result, said.get(result.outcome.request) ?? []));
   let requests = all;
   let partlyDone: Result[] | undefined;
   try {
     for (let read = first, losses = 0; ; read = await survey(remote, requests)) {
       // What the planner derives from a situation is kept by its identity, so it is copied only when it must be.
       const situation = withoutHardware.size > 0 ? { ...read, facts: { ...read.facts, withoutHardware } } : read;
+      const trial = owedTrial(situation);
+      if (trial) {
+        const findings = await finishTrial(remote, situation, trial, requests);
+        if (findings === "contended") await backOff(LONGEST_PAUSE_MS, deadline, situation.path);
+        else for (const request of requests) said.set(request, findings);
+        continue;
+      }
       const plan = planForApply(situation, requests);
       const results = plan.outcomes.map((outcome) => ({ situation, outcome }));
       const write = nextWrite(situation, plan);
@@ -54,12 +66,19 @@ export async function transact(remote: Remote, first: Situation, all: readonly R
           if (write.final)
             return inOrder(results.map((result) => withSkippedWatch(withFlagFailures(result, sent), sent)));
           partlyDone = results;
+          for (const { outcome } of results) said.set(outcome.request, outcome.findings);
       }
     }
   } catch (error) {
     if (!partlyDone || !(error instanceof TtysError)) throw error;
     return inOrder(partlyDone.map((result) => ({ ...result, unfinished: error })));
   }
+}
+
+function withFindings(result: Result, earlier: readonly Finding[]): Result {
+  const { outcome } = result;
+  const more = earlier.filter(({ message }) => !outcome.findings.some((finding) => finding.message === message));
+  return more.length > 0 ? { ...result, outcome: { ...outcome, findings: [...more, ...outcome.findings] } } : result;
 }
 
 async function backOff(mostMs: number, deadline: number, path: string): Promise<void> {

@@ -1,7 +1,7 @@
 import { TtysError } from "../format/errors";
 import { printable } from "../format/text";
-import { linesToVerify } from "../plan/checks";
 import type { Finding } from "../plan/findings";
+import { linesToVerify } from "../plan/guards/verify";
 import { logOf } from "../system/init";
 import type { Commit } from "./commit";
 import type { Result } from "./result";
@@ -20,17 +20,21 @@ function faultOf({ outcome, situation }: Result, dead: readonly string[]): strin
 /** The results of the requests that a failed watch ends. `halfDone`: an earlier write of theirs stands. */
 export function afterFailedWatch(
   results: readonly Result[],
-  { names, undone }: Extract<Commit, { result: "dead" }>,
+  { names, undone, dark }: Extract<Commit, { result: "dead" }>,
   halfDone: boolean,
 ): Result[] {
   const faults = results.map((result) => faultOf(result, names));
   const fallback = faults.some((fault) => fault !== undefined) ? undefined : "a line did not come up";
+  const darkness =
+    dark.length > 0
+      ? ` But the login on ${dark.join(" or ")} HAS NOT COME BACK: keep an SSH session open until it has.`
+      : "";
   return results.flatMap((result, index) => {
     const fault = faults[index] ?? fallback;
     if (fault === undefined || result.outcome.error) return [];
     const log = logOf(result.situation);
     const message = undone
-      ? `${fault}, so the change was undone. See ${log} on the host for the cause.`
+      ? `${fault}, so the change was undone.${darkness} See ${log} on the host for the cause.`
       : `${fault}, and the change could not be undone: someone else changed the file meanwhile, or the reload failed. Check the line and ${log} on the host.`;
     const error = new TtysError("not-running", printable(message));
     return [

@@ -1,94 +1,92 @@
 import { TRAITS } from "../format/dialects";
 import type { LineFields } from "../format/ttys/fields";
 import { parseLines } from "../format/ttys/line";
-import type { Change } from "../system/change";
-import { changesCommand, effectOf, hangsUp, isRestarted } from "../system/effects";
+import { autologinOf, withGettytab } from "../system/classes";
+import { effectOf, hangsUp, isRestarted } from "../system/effects";
 import { isActive, isEnabled, isGetty, opensDevice } from "../system/init";
-import { fieldsByName, pictureOf } from "../system/running";
-import { mayLackHardware, terminalOf } from "../system/terminals";
-import { everyLine, twinsOf } from "../system/whole-file";
+import { activityOn, asShown, fieldsByName, isGettyProcess, pictureOf } from "../system/running";
+import type { System } from "../system/system";
+import { mayLackHardware, portOf, terminalOf } from "../system/terminals";
 import { canReload, isBsd } from "./guards/host";
+import { linesToVerify } from "./guards/verify";
 import type { Outcome } from "./outcome";
 import type { Plan } from "./planner";
 import type { Situation } from "./situation";
-
-/** A line that the host watches come up. */
-export interface Watched {
-  readonly name: string;
-  readonly terminal: string;
-  /**
-   * `prompt`: getty has its terminal. `getty`: that, or it waits for a carrier. `program`: it stays up under init.
-   * `named`, where init's children cannot be seen: some process that names the line stays up.
-   */
-  readonly proof: "prompt" | "getty" | "program" | "named";
-  /** `each` must come up. Of those with `one`, any one will do. */
-  readonly need: "each" | "one";
-}
+import { NO_TRIAL, type Trial, type Watched } from "./trial";
 
 /** What the host makes sure of around a write. It does so by itself, so none of it hangs on the connection. */
-export interface Checks {
+export interface Checks extends Trial {
   /** Ports to open first, in case there is no hardware. */
   readonly probed: readonly string[];
-  /** Terminals that were seen empty. If someone has logged in since, the guards must judge again. */
+  /** Terminals where nobody was logged in. If someone is by now, the guards must judge again. */
   readonly idle: readonly string[];
-  /** Terminals whose session is to be hung up. FreeBSD's login ignores a HUP at its password prompt, and would still let someone in. */
-  readonly evicted: readonly string[];
-  /** The lines that init starts, stops and restarts. A child that init is throttling does neither of the last two. */
-  readonly starting: readonly string[];
-  readonly stopping: readonly string[];
-  readonly renewed: readonly string[];
-  /** Lines on one terminal, where a getty is about to end. The youngest must go first, or NetBSD can panic. */
-  readonly shared: readonly string[];
-  readonly watched: readonly Watched[];
+  /** The sessions that the report says are hung up, by process id. */
+  readonly evicted: readonly number[];
 }
 
-export const NO_CHECKS: Checks = {
-  probed: [],
-  idle: [],
-  evicted: [],
-  starting: [],
-  stopping: [],
-  renewed: [],
-  shared: [],
-  watched: [],
-};
+export const NO_CHECKS: Checks = { ...NO_TRIAL, probed: [], idle: [], evicted: [] };
 
 /** The script takes each list as words. A name with a blank is no terminal's, and `-` is its word for none. */
 const asWords = (names: readonly string[]): string[] =>
   [...new Set(names)].filter((name) => /^[^\s\0]+$/.test(name) && name !== "-");
 
-export function checksOf(situation: Situation, plan: Plan): Checks {
+/** The host once it has the plan's file. */
+export function systemAfter(situation: Situation, { content }: Pick<Plan, "content">): System {
+  if (situation.subject === "gettytab") return withGettytab(situation, content);
+  return content === situation.content
+    ? situation
+    : { ...situation, lines: parseLines(content, TRAITS[situation.dialect]) };
+}
+
+export function checksOf(situation: Situation, plan: Plan, after: System): Checks {
   const outcomes = plan.outcomes.filter((outcome) => !outcome.error);
   const probed = asWords(outcomes.flatMap((outcome) => portsToProbe(outcome, situation)));
   if (!canReload(situation)) return { ...NO_CHECKS, probed };
 
-  const watched = watchedLines(outcomes, situation, plan);
-  if (!pictureOf(situation)) return { ...NO_CHECKS, probed, watched };
   const changes = outcomes.flatMap((outcome) => outcome.changes);
+  const watched = [
+    ...watching(
+      outcomes.flatMap((outcome) => linesToVerify(outcome, situation)),
+      "each",
+      after,
+    ),
+    ...watching(
+      changes.flatMap(({ successors = [] }) => successors),
+      "one",
+      after,
+    ),
+  ];
+  if (!pictureOf(situation)) return { ...NO_CHECKS, probed, watched };
+
   const having = (effect: string): string[] =>
     asWords(changes.filter((change) => effectOf(change, situation) === effect).map(({ name }) => name));
-  const [stopping, renewed] = [having("stops"), having("restarts")];
-  const restarted = outcomes.flatMap((outcome) => restartsOf(outcome, situation));
-  const ending = [...stopping, ...renewed, ...restarted];
-  const inUse = situation.facts.children?.filter(({ command }) => !/^(\S+ )?\/\S*getty /.test(command));
-  const idle = ending
-    .map((name) => terminalOf(name, situation))
-    .filter((terminal) => !inUse?.some((child) => child.terminal === terminal));
-  const lines = ending.length > 0 ? everyLine(situation, situation.lines) : [];
-  const shared = ending.flatMap((name) => {
-    const twins = twinsOf(name, lines, "before", situation).map((twin) => twin.name);
-    return twins.length > 0 ? [name, ...twins] : [];
-  });
-  const evicted = changes.filter((change) => hangsUp(change, situation)).map(({ name }) => terminalOf(name, situation));
+  const [starting, stopping, renewed] = [having("starts"), having("stops"), having("restarts")];
+  const ending = [...stopping, ...renewed, ...outcomes.flatMap((outcome) => restartsOf(outcome, situation))];
+  const shared = sharingPorts([...starting, ...ending], situation, after);
+  const terminalsOf = (names: readonly string[]): string[] => asWords(names.map((name) => terminalOf(name, situation)));
+  const occupied = situation.facts.children?.filter((child) => !child.asksPassword && !isGettyProcess(child));
+  const coming = fieldsByName(after.lines);
+  const isUnattended = (name: string): boolean =>
+    activityOn(name, situation)?.kind === "autologin" ||
+    (activityOn(name, situation)?.kind !== "session" && autologinOf(coming.get(name), after) !== undefined);
+
+  const replaced = changes.flatMap((change) => change.replaced ?? []);
+  const working = (replaced.length > 0 ? replaced : [...ending, ...shared]).filter((name) =>
+    ["prompt", "password", "session", "autologin"].includes(activityOn(name, situation)?.kind ?? ""),
+  );
   return {
     probed,
-    idle: asWords(idle),
-    evicted: asWords(evicted),
-    starting: having("starts"),
+    idle: terminalsOf(ending).filter((terminal) => !occupied?.some((child) => child.terminal === terminal)),
+    evicted: changes.flatMap(
+      (change) => (hangsUp(change, situation) && activityOn(change.name, situation)?.process?.pid) || [],
+    ),
+    unattended: terminalsOf([...starting, ...ending].filter(isUnattended)),
+    starting,
     stopping,
     renewed,
-    shared: asWords(shared),
+    shared,
     watched,
+    restored: watched.length > 0 ? watching(working, "one", situation) : [],
   };
 }
 
@@ -102,6 +100,21 @@ export function restartsOf({ request, changes }: Outcome, situation: Situation):
   );
 }
 
+/** All the lines of each port that one of these is on, where it has more than one before or after the write. */
+function sharingPorts(names: readonly string[], before: System, after: System): string[] {
+  if (names.length === 0) return [];
+  const active = asWords([
+    ...(pictureOf(before)?.lines.keys() ?? []),
+    ...[before, after].flatMap(({ lines }) =>
+      [...fieldsByName(lines)].flatMap(([name, fields]) => (isActive(name, fields, before.facts) ? [name] : [])),
+    ),
+  ]);
+  return [...new Set(names.map((name) => portOf(name, before)))].flatMap((port) => {
+    const lines = active.filter((name) => portOf(name, before) === port);
+    return lines.length > 1 ? lines : [];
+  });
+}
+
 function portsToProbe({ request, changes }: Outcome, situation: Situation): string[] {
   const { facts } = situation;
   if (!facts.isRoot || !isBsd(facts) || request.allow?.includes("missing-device")) return [];
@@ -112,34 +125,18 @@ function portsToProbe({ request, changes }: Outcome, situation: Situation): stri
     .filter((name) => !facts.withoutHardware?.has(name));
 }
 
-/** The lines that a request with `verify` starts or restarts. */
-export function linesToVerify({ request, changes }: Outcome, situation: Situation): string[] {
-  const isNew = (change: Change): boolean => {
-    const effect = effectOf(change, situation);
-    // A line that was dead already is tried again by any reload, and is no fault of a new comment.
-    const asked = change.before?.fields?.status !== change.after?.fields?.status || changesCommand(change, situation);
-    return effect === "restarts" || (effect === "starts" && asked) || isRestarted(change, situation, request);
-  };
-  const own = changes.filter(({ givenBack, undeclared }) => request.verify && !givenBack && !undeclared);
-  if (situation.subject === "gettytab") return own.flatMap(({ mustRestart = [] }) => mustRestart);
-  return own
-    .filter((change) => isNew(change) && isActive(change.name, change.after?.fields, situation.facts))
-    .map(({ name }) => name);
+function watching(names: readonly string[], need: Watched["need"], system: System): Watched[] {
+  const file = names.length > 0 ? fieldsByName(system.lines) : undefined;
+  return asWords(names).map((name) => {
+    const fields = file?.get(name);
+    // ps writes other characters in escapes of its own.
+    const argument = /(?:^| )([\w./+-]+)$/.exec(asShown(fields?.command))?.[1] ?? "*";
+    return { name, terminal: terminalOf(name, system), argument, proof: proofFor(fields, need, system), need };
+  });
 }
 
-function watchedLines(outcomes: readonly Outcome[], situation: Situation, plan: Plan): Watched[] {
-  const verified = asWords(outcomes.flatMap((outcome) => linesToVerify(outcome, situation)));
-  const successors = asWords(outcomes.flatMap(({ changes }) => changes.flatMap((change) => change.successors ?? [])));
-  if (verified.length + successors.length === 0) return [];
-
-  const lines = situation.subject === "ttys" ? parseLines(plan.content, TRAITS[situation.dialect]) : situation.lines;
-  const file: ReadonlyMap<string, LineFields> = fieldsByName(lines);
-  const watch = (name: string, need: Watched["need"]): Watched => {
-    let proof: Watched["proof"] = "program";
-    if (!situation.facts.children) proof = "named";
-    // A three-wire cable never raises the carrier, so a wait for one is no proof of the last login.
-    else if (isGetty(file.get(name))) proof = need === "one" ? "prompt" : "getty";
-    return { name, terminal: terminalOf(name, situation), proof, need };
-  };
-  return [...verified.map((name) => watch(name, "each")), ...successors.map((name) => watch(name, "one"))];
+function proofFor(fields: LineFields | undefined, need: Watched["need"], { facts }: System): Watched["proof"] {
+  if (!facts.children) return "named";
+  // A three-wire cable never raises the carrier, so a wait for one is no proof of the last login.
+  return isGetty(fields) ? (need === "one" ? "prompt" : "getty") : "program";
 }

@@ -1,8 +1,10 @@
 import { TtysError } from "../format/errors";
 import { ClassEditor } from "../format/gettytab/editor";
 import { parseEntries } from "../format/gettytab/entry";
-import { toRaw } from "../format/text";
+import { type Raw, toRaw } from "../format/text";
+import type { Change } from "../system/change";
 import { withGettytab } from "../system/classes";
+import { outdatedBy } from "../system/proof";
 import type { Request } from "./request";
 import type { Situation } from "./situation";
 
@@ -22,4 +24,23 @@ export function withComingClasses(situation: Situation, requests: readonly Reque
     }
   }
   return withGettytab(situation, editor.text);
+}
+
+interface ClassPlan {
+  readonly content: Raw;
+  readonly outcomes: readonly { readonly changes: readonly Change[] }[];
+}
+
+/** The same, from the plan for its gettytab, which also knows what is given back and which gettys keep the old class. */
+export function afterClassPlan(situation: Situation, gettytab: Situation, { content, outcomes }: ClassPlan): Situation {
+  if (content === gettytab.content) return situation;
+  const restarted = outcomes.flatMap(({ changes }) => changes.flatMap(({ mustRestart = [] }) => mustRestart));
+  const outdated = [...outdatedBy(gettytab, withGettytab(gettytab, content))].flatMap(([name, pid]) =>
+    restarted.includes(name) ? [] : pid,
+  );
+  const { facts } = situation;
+  return {
+    ...situation,
+    facts: { ...facts, gettytab: content, edits: { ...facts.edits, gettytab: { secondsAgo: 0, outdated } } },
+  };
 }

@@ -2,6 +2,7 @@ import { TtysError, within } from "../format/errors";
 import type { Slots, Unit } from "../format/slots";
 import { printable, type Raw, toRaw, toText } from "../format/text";
 import { wordsNeeded } from "../format/ttys/fields";
+import type { Line } from "../format/ttys/line";
 import { type Expansion, expand, isHeldBy } from "./expand";
 import { Custody } from "./give-back";
 import { byName } from "./order";
@@ -9,6 +10,7 @@ import type { Claim, Ledger } from "./record";
 import type { Request } from "./request";
 import type { Situation } from "./situation";
 import type { Declared, Subject } from "./subjects/subject";
+import { fateOf, isTurnedOnBy, newTwins } from "./twins";
 import { requireWordOnHost } from "./words";
 
 function sweepOf({ unmanaged }: Request): Declared | undefined {
@@ -28,6 +30,8 @@ export class Draft {
   readonly editor: Slots<Unit>;
   /** By name, the request that last took or gave back the line or class. */
   readonly touches = new Map<string, Touch>();
+  /** Lines that are not given back yet, each with the line that is on for its port. */
+  readonly heldBack = new Map<string, string>();
   private readonly custody: Custody;
   private readonly claims: Map<string, Claim>;
   private readonly expansions = new Map<Request, Expansion>();
@@ -80,9 +84,7 @@ export class Draft {
           this.take(request, claim.name, sweep, true);
           return;
         }
-        this.custody.giveBack(claim);
-        this.claims.delete(claim.name);
-        this.touches.set(claim.name, { request, givenBack: true, prior: claim });
+        this.giveBack(request, claim);
       });
     }
   }
@@ -96,6 +98,35 @@ export class Draft {
       const name = toText(unit.name ?? "");
       if (this.subject.isOn(unit) && name !== "console" && !isAnothers(name) && !this.claims.has(name))
         within(printable(name), () => this.take(request, name, sweep, true));
+    }
+  }
+
+  /** Runs last, and leaves no port with two gettys that a later write of the same run would leave with one. */
+  partTwins(request: Request): void {
+    const { situation, touches, claims } = this;
+    if (situation.subject !== "ttys") return;
+    const comesOn = (name: string): boolean => {
+      const line = this.editor.find(toRaw(name));
+      return line !== undefined && this.subject.isOn(line);
+    };
+    const own = [...touches].flatMap(([name, touch]) => (touch.request === request && comesOn(name) ? name : []));
+    if (own.length === 0) return;
+    for (const [name, twin] of newTwins(own, () => this.editor.lines as Line[], situation)) {
+      const claim = claims.get(twin);
+      within(printable(twin), () => {
+        if (touches.get(name)?.givenBack) {
+          // It comes back together with the line that took its place.
+          const parse = (text: Raw): Line => this.custody.parse(text) as Line;
+          if (claim && claim.stack === touches.get(name)?.prior?.stack && isTurnedOnBy(claim, parse, situation)) {
+            this.holdOff(request, name, claim);
+            this.heldBack.set(name, twin);
+          }
+        } else if (!touches.has(twin)) {
+          const fate = fateOf(twin, claim, request);
+          if (fate === "goes-off") this.holdOff(request, twin, claim);
+          else if (fate === "leaves" && claim) this.giveBack(request, claim);
+        }
+      });
     }
   }
 
@@ -130,6 +161,20 @@ export class Draft {
     if (this.touches.has(name)) return `${twice}. Keep one.`;
     const alias = this.aliasesOf(name).find((each) => this.touches.has(each) || isAnothers(each));
     return alias && `${twice}, one of them as \`${printable(alias)}\`. Keep one.`;
+  }
+
+  private giveBack(request: Request, claim: Claim): void {
+    this.custody.giveBack(claim);
+    this.claims.delete(claim.name);
+    this.touches.set(claim.name, { request, givenBack: true, prior: claim });
+  }
+
+  /** Turns a line off in this request's write, on behalf of the owner of `holder` if there is one. */
+  private holdOff(request: Request, name: string, holder: Claim | undefined): void {
+    this.take(request, name, { ...this.claims.get(name)?.declared, status: "off" }, false);
+    const claim = this.claims.get(name);
+    if (claim && holder)
+      this.claims.set(name, { ...claim, owner: holder.owner, ...(holder.secret && { secret: true }) });
   }
 
   private take(request: Request, name: string, declared: Declared, swept: boolean): void {

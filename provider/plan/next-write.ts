@@ -1,14 +1,17 @@
 import { TRAITS } from "../format/dialects";
-import { type Raw, toRaw } from "../format/text";
+import { type Raw, toRaw, toText } from "../format/text";
 import { damageOf } from "../format/ttys/diagnostics";
 import { Editor } from "../format/ttys/editor";
 import { DEVICE_FLAGS, pickFields, UNSET } from "../format/ttys/fields";
 import { changesDeviceFlags } from "../system/effects";
 import { usesTtyflags } from "../system/init";
-import { type Checks, checksOf, NO_CHECKS, restartsOf } from "./checks";
+import { outdatedBy } from "../system/proof";
+import { pictureOf } from "../system/running";
+import type { System } from "../system/system";
+import { type Checks, checksOf, NO_CHECKS, restartsOf, systemAfter } from "./checks";
 import { canReload } from "./guards/host";
 import type { Plan } from "./planner";
-import { type FollowUp, isOwed, isSameLedger, type Ledger } from "./record";
+import { type Claim, type FollowUp, isOwed, isSameLedger, type Ledger } from "./record";
 import type { Situation } from "./situation";
 
 /** One commit to a host. */
@@ -17,6 +20,8 @@ export interface Write {
   readonly ledger: Ledger;
   readonly followUp: FollowUp;
   readonly checks: Checks;
+  /** For the record: the processes that will not have read the new file. */
+  readonly outdated?: readonly number[];
   /** False if the plan needs another after this one. */
   readonly final: boolean;
 }
@@ -24,13 +29,19 @@ export interface Write {
 /** The commit that brings the host nearer to the plan, or undefined if it is there. An `untidy` host always gets one. */
 export function nextWrite(situation: Situation, plan: Plan): Write | undefined {
   if (plan.outcomes.every((outcome) => outcome.error)) return undefined;
-  const write = clearingDeviceFlags(situation, plan) ?? {
+  const [after, followUp] = [systemAfter(situation, plan), followUpOf(situation, plan)];
+  // A hand edit that init has not read must not pass for our own work.
+  const staysOurs = after === situation && situation.facts.edits?.ttys?.outdated;
+  const isKnown = pictureOf(situation) && (situation.subject === "gettytab" || followUp.reload || staysOurs);
+  const whole: Write = {
     content: plan.content,
     ledger: plan.ledger,
-    followUp: followUpOf(situation, plan),
-    checks: checksOf(situation, plan),
+    followUp,
+    checks: checksOf(situation, plan, after),
+    outdated: isKnown ? [...outdatedBy(situation, after).values()] : undefined,
     final: true,
   };
+  const write = clearingDeviceFlags(situation, plan, whole, after) ?? whole;
   if (write.content !== situation.content || isOwed(write.followUp)) return write;
   // Adopting a line needs no right to write: the record can be done without.
   const recordChanged = !isSameLedger(write.ledger, situation.ledger);
@@ -57,35 +68,46 @@ function followUpOf(situation: Situation, plan: Plan): FollowUp {
 }
 
 /**
- * ttyflags takes only names that are in the file. So a line with device flags is removed in two writes:
- * the first takes its flags away and applies that, and the second is the plan itself.
+ * ttyflags takes only names that are in the file. So a line with device flags is removed in two writes: the first takes
+ * its flags away and applies that. Where the host may have to undo the plan, the first is all of the plan but for that
+ * removal, so that one undo brings back both the line and its flags.
  */
-function clearingDeviceFlags(situation: Situation, plan: Plan): Write | undefined {
+function clearingDeviceFlags(situation: Situation, plan: Plan, whole: Write, after: System): Write | undefined {
   if (situation.subject !== "ttys" || !usesTtyflags(situation)) return undefined;
   const leaving = plan.outcomes
     .flatMap((outcome) => outcome.changes)
     .filter((change) => !change.after && changesDeviceFlags(change));
   if (leaving.length === 0) return undefined;
 
-  const editor = new Editor(situation.lines, TRAITS[situation.dialect]);
-  const names = leaving
-    .map((change) => change.name)
-    .filter((name) => {
-      const line = editor.find(toRaw(name));
-      return line && !damageOf(line);
-    });
-  for (const name of names) editor.set(toRaw(name), pickFields(UNSET, DEVICE_FLAGS));
-  if (editor.text === situation.content) return undefined;
+  const isTried = whole.checks.watched.length > 0;
+  const asRead = new Editor(situation.lines, TRAITS[situation.dialect]);
+  const editor = isTried ? new Editor(after.lines, TRAITS[situation.dialect]) : asRead;
+  const lines = leaving
+    .flatMap(({ name }) => asRead.find(toRaw(name)) ?? [])
+    .filter((line) => !damageOf(line))
+    .sort((a, b) => a.number - b.number);
+  for (const { name = "", text } of lines) {
+    const place = asRead.placeOf(name);
+    if (isTried && place) {
+      editor.reserve(text, place);
+      editor.restore(name, text);
+    }
+    editor.set(name, { ...pickFields(UNSET, DEVICE_FLAGS), ...(isTried && { status: "off" }) });
+  }
+  if (lines.length === 0 || editor.text === situation.content) return undefined;
 
-  // A line that is to be absent must be remembered now, while it still has its flags.
-  const remembered = plan.ledger.claims.filter((claim) => names.includes(claim.name));
-  const kept = situation.ledger.claims.filter((claim) => !remembered.some((each) => each.name === claim.name));
-  const { owed } = situation;
+  // A line that is to be absent must be remembered now, while it still has its flags. One that we added stays ours.
+  const names = lines.map(({ name = "" }) => toText(name));
+  const remembered = new Set(plan.ledger.claims.flatMap(({ name, original }) => (original === null ? [] : name)));
+  const isNew = ({ name }: Claim): boolean => (names.includes(name) ? remembered.has(name) : isTried);
+  const claims = [...situation.ledger.claims.filter((claim) => !isNew(claim)), ...plan.ledger.claims.filter(isNew)];
+  const { followUp, ledger } = isTried ? whole : { followUp: situation.owed, ledger: situation.ledger };
   return {
+    ...whole,
     content: editor.text,
-    ledger: { ...situation.ledger, claims: [...kept, ...remembered] },
-    followUp: { ...owed, ttyflags: [...new Set([...owed.ttyflags, ...names])] },
-    checks: NO_CHECKS,
+    ledger: { ...ledger, claims },
+    followUp: { ...followUp, ttyflags: [...new Set([...followUp.ttyflags, ...names])] },
+    ...(!isTried && { checks: NO_CHECKS, outdated: situation.facts.edits?.ttys?.outdated }),
     final: false,
   };
 }

@@ -3,14 +3,12 @@ import { TtysError } from "../format/errors";
 import { printable, type Raw, toText } from "../format/text";
 import type { Line } from "../format/ttys/line";
 import type { Change, LineState } from "../system/change";
-import { withGettytab } from "../system/classes";
-import { withUsers } from "./class-users";
 import { withComingClasses } from "./coming-classes";
 import type { Draft } from "./draft";
 import type { Finding } from "./findings";
 import { guardsFor } from "./guards";
-import { guardsOfClasses } from "./guards/classes";
-import { guardHost } from "./guards/host";
+import { gettytabGuardsFor } from "./guards/gettytab";
+import { guardVerify } from "./guards/verify";
 import type { Claim, Ledger } from "./record";
 import type { Request } from "./request";
 import type { Situation } from "./situation";
@@ -25,6 +23,8 @@ export interface Outcome {
   readonly declared: ReadonlyMap<string, Declared>;
   /** The optional names and patterns that found no line, and so do nothing. */
   readonly skipped: readonly string[];
+  /** Lines that would be given back, each with the line that is on for its port and has to go first. */
+  readonly heldBack?: readonly (readonly [string, string])[];
   readonly changes: readonly Change[];
   /** For classes: the active lines whose class changes, with all that it inherits. */
   readonly users: readonly string[];
@@ -57,7 +57,7 @@ export function judge(
   // Parsed afresh, as the system will: the editor's own view of its edits is not taken on trust.
   const [before, after] = [subject.before, subject.view(content)];
   const guard =
-    situation.subject === "gettytab" ? classGuard(situation, content) : lineGuard(situation, after, requests);
+    situation.subject === "gettytab" ? gettytabGuardsFor(situation, content) : lineGuard(situation, after, requests);
   let lastLine = sideEffectOnLastLine(draft, after);
 
   const outcomes = requests.map((request): Outcome => {
@@ -80,15 +80,19 @@ export function judge(
     const findings = [
       ...touched.flatMap(([name, { prior }]) => otherStack(name, prior, request, own)),
       ...guarded,
+      ...guardVerify({ request, changes }, situation, content),
       ...unmatched,
     ]
       .filter((finding) => !request.allow?.includes(finding.code))
       .map((finding) => ({ ...finding, message: printable(finding.message) }));
-    const claims = ledger.claims.filter((claim) => draft.touches.get(claim.name)?.request === request);
+    const claims = ledger.claims.filter(
+      ({ name, owner }) => owner === request.owner && draft.touches.get(name)?.request === request,
+    );
     const outcome = {
       request,
       declared,
       skipped,
+      heldBack: [...draft.heldBack].filter(([name]) => draft.touches.get(name)?.request === request),
       changes,
       users,
       findings,
@@ -106,20 +110,6 @@ function lineGuard(situation: Situation, after: View, requests: readonly Request
   return (own, request) => {
     const { changes, findings } = guard(own, request);
     return { changes, findings: [...findings, ...doubtfulWords(own, situation)], users: [] };
-  };
-}
-
-function classGuard(situation: Situation, content: Raw): Guard {
-  const [guard, after] = [guardsOfClasses(situation, content), withGettytab(situation, content)];
-  return (own, request) => {
-    if (own.length === 0) return { changes: own, users: [], findings: [] };
-    const { findings, users } = guard(own, request);
-    const reached = own.map((change) => withUsers(change, guard([change], request).users, request, situation, after));
-    return {
-      changes: reached.map(({ change }) => change),
-      users,
-      findings: [...guardHost(situation), ...findings, ...reached.flatMap((each) => each.findings)],
-    };
   };
 }
 

@@ -65,7 +65,7 @@ function planWithout(
 function applyAll(draft: Draft, requests: readonly Request[], errors: Map<Request, TtysError>): boolean {
   const firstName = (request: Request): string => (request.classes ?? request.entries).keys().next().value ?? "";
   const ordered = [...requests].sort((a, b) => byName(firstName(a), firstName(b)));
-  for (const step of [draft.takeDeclared, draft.giveBackUndeclared, draft.sweepUnmanaged]) {
+  for (const step of [draft.takeDeclared, draft.giveBackUndeclared, draft.sweepUnmanaged, draft.partTwins]) {
     for (const request of ordered) {
       try {
         step.call(draft, request);

@@ -6,6 +6,7 @@ import { declarationShape, EXACT } from "../declaration/schema";
 import { TtysError } from "../format/errors";
 import type { Place } from "../format/slots";
 import type { Raw } from "../format/text";
+import { type Trial, trialSchema } from "./trial";
 
 /** Version 2 adds claims on classes. A record with none is still written as 1, which every release reads. */
 const RECORD_VERSION = 2;
@@ -81,15 +82,40 @@ const stored = z.object({
   unterminated: z.string().optional(),
   owed: z.object({ reload: z.boolean(), ttyflags: z.array(z.string()), restart: z.array(z.string()) }),
   previous: z.object({ sha256: z.string(), added: z.array(z.string()), replaced: z.array(claim) }).optional(),
+  // Earlier releases pass over these two, and nothing is lost without them.
+  written: z
+    .object({ sha256: z.string(), outdated: z.array(z.number()).optional() })
+    .optional()
+    .catch(undefined),
+  trial: trialSchema
+    .extend({ undoSum: z.string().regex(/^\d+ \d+$/) })
+    .optional()
+    .catch(undefined),
 });
 
 const sha256 = (content: Raw): string => createHash("sha256").update(content, "latin1").digest("hex");
+
+/** A trial that was cut off. `undoSum` is the cksum of the file that an undo puts back. */
+export type OwedTrial = Trial & { readonly undoSum: string };
+
+/** What a record says of the write that it came with. */
+export interface Written {
+  readonly content: Raw;
+  /** The processes that still go by an earlier text. Undefined if that is not known, or init has not read this one. */
+  readonly outdated?: readonly number[];
+  readonly trial?: OwedTrial;
+}
 
 /**
  * The record goes to the host before the file does, so that an original is never lost. It therefore carries
  * the claims that it replaces, which hold again if the transaction turns out to have died in between.
  */
-export function encodeRecord(ledger: Ledger, owed: FollowUp, replacing?: { content: Raw; ledger: Ledger }): string {
+export function encodeRecord(
+  ledger: Ledger,
+  owed: FollowUp,
+  replacing?: { content: Raw; ledger: Ledger },
+  write?: Written,
+): string {
   const current = new Map(ledger.claims.map((each) => [each.name, each]));
   const earlier = new Set(replacing?.ledger.claims.map((each) => each.name));
   const previous = replacing && {
@@ -98,11 +124,18 @@ export function encodeRecord(ledger: Ledger, owed: FollowUp, replacing?: { conte
     replaced: replacing.ledger.claims.filter((each) => !isDeepStrictEqual(each, current.get(each.name))),
   };
   const holdsClasses = [...ledger.claims, ...(previous?.replaced ?? [])].some((each) => each.declared.capabilities);
-  return `${JSON.stringify({ version: holdsClasses ? RECORD_VERSION : 1, ...ledger, owed, previous })}\n`;
+  const written = write &&
+    (write.outdated ?? write.trial) && { sha256: sha256(write.content), outdated: write.outdated };
+  const version = holdsClasses ? RECORD_VERSION : 1;
+  return `${JSON.stringify({ version, ...ledger, owed, previous, written, trial: write?.trial })}\n`;
 }
 
 /** A record that is missing or damaged counts as empty: each resource keeps its own claims in state too. */
-export function decodeRecord(text: string, unfinished: boolean, content: Raw): { ledger: Ledger; owed: FollowUp } {
+export function decodeRecord(
+  text: string,
+  unfinished: boolean,
+  content: Raw,
+): { ledger: Ledger; owed: FollowUp; trial?: OwedTrial } {
   const json = parseJson(text);
   const version = versioned.safeParse(json).data?.version ?? 0;
   if (version > RECORD_VERSION) {
@@ -114,13 +147,21 @@ export function decodeRecord(text: string, unfinished: boolean, content: Raw): {
   const record = stored.safeParse(json).data;
   if (!record) return { ledger: { claims: [] }, owed: { ...NOTHING_OWED, reload: unfinished } };
 
-  const { owed, previous, ...ledger } = record;
+  const { owed, previous, written, trial, ...ledger } = record;
   if (!unfinished) return { ledger, owed: NOTHING_OWED };
   if (previous?.sha256 === sha256(content)) {
     const undone = new Set([...previous.added, ...previous.replaced.map((each) => each.name)]);
     ledger.claims = [...ledger.claims.filter((each) => !undone.has(each.name)), ...previous.replaced];
   }
-  return { ledger, owed };
+  // Someone who has edited the file since has taken it over.
+  const isOurs = [previous, written].some((side) => side?.sha256 === sha256(content));
+  return { ledger, owed, ...(trial && isOurs && { trial }) };
+}
+
+/** The processes that go by an earlier text than `content`, if the record's own write made the file so. */
+export function outdatedIn(text: string, content: Raw): readonly number[] | undefined {
+  const written = stored.pick({ written: true }).safeParse(parseJson(text)).data?.written;
+  return written && written.sha256 === sha256(content) ? written.outdated : undefined;
 }
 
 export function parseJson(text: string): unknown {

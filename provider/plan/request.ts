@@ -16,8 +16,10 @@ export interface Request {
   /** For a review of classes: the ttys file as the same run will leave it, since a class is removed after its lines. */
   readonly comingLines?: readonly Line[];
   readonly unmanaged?: Unmanaged;
-  /** Lines that later resources of this run turn off, such as `console` when its login moves to `tty00`. */
+  /** Names and patterns that other resources of this run turn off, of lines that may share a port with one that comes on. */
   readonly goingOff?: readonly string[];
+  /** The rest of such lines that the program declares. One of this inventory that is in neither list has left it. */
+  readonly staying?: readonly string[];
   /**
    * The lines that other resources of the program declare. When a line moves from a `TtysFile` to a `TtysEntry`, the
    * file must not give it back, or its getty would stop until the entry's turn. With `inventory` the list is complete:

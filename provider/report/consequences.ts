@@ -1,8 +1,9 @@
 import type { LineFields } from "../format/ttys/fields";
 import type { Request } from "../plan/request";
 import type { Situation } from "../plan/situation";
+import { rootPasswordOf } from "../system/accounts";
 import type { Change } from "../system/change";
-import { classBehaviour } from "../system/classes";
+import { conductOfLine, logsInRoot } from "../system/classes";
 import { changesDeviceFlags, effectOf, isRestarted, outlivesChange } from "../system/effects";
 import { isActive, isEnabled, isGetty, opensDevice, programName, usesTtyflags } from "../system/init";
 import { activityOn, isBooting, pictureOf, userOn } from "../system/running";
@@ -119,18 +120,19 @@ function ofSecure({ name, before, after }: Change, situation: Situation): string
   if (
     (was?.secure ?? false) !== (now?.secure ?? false) &&
     offersLogin &&
-    !classBehaviour(now, situation).replacesLogin
+    !conductOfLine(now, situation)?.replacesLogin &&
+    !logsInRoot(now, situation)
   ) {
     sentences.push(now?.secure ? `root can log in on ${name}` : `root can no longer log in on ${name}`);
   }
   const [asked, asks] = [was?.secure === false, now?.secure === false];
   if (name !== "console" || dialect === "43bsd" || asked === asks) return sentences;
   if (!asks) return [...sentences, "single-user mode will no longer ask for the root password"];
-  if (facts.rootPassword === "empty")
+  if (rootPasswordOf(facts) === "empty")
     return [...sentences, "single-user mode asks for nothing until root has a password"];
   return [
     ...sentences,
-    `single-user mode will ask for the root password${facts.rootPassword ? "" : ", if root has one"}`,
+    `single-user mode will ask for the root password${rootPasswordOf(facts) ? "" : ", if root has one"}`,
   ];
 }
 

@@ -7,6 +7,7 @@ import { isOwed } from "../plan/record";
 import type { Situation } from "../plan/situation";
 import type { Change } from "../system/change";
 import { hangsUp } from "../system/effects";
+import { troubledLines } from "../system/troubles";
 import type { Remark, Topic } from "./fold";
 import { describeChanges } from "./review";
 
@@ -26,6 +27,10 @@ export function remarksOnOutcome(place: string, outcome: Outcome, situation: Sit
       .map((finding) => ({ place, topic: "warning" as const, lines: describe(finding) })),
     ...outcome.skipped.map((name) => {
       const lines = sentences(`${name} is optional, and the file has no such line`);
+      return { place, topic: "note" as const, about: name, lines };
+    }),
+    ...(outcome.heldBack ?? []).map(([name, twin]) => {
+      const lines = sentences(`${name} stays off for as long as ${twin} is on, since they are one terminal`);
       return { place, topic: "note" as const, about: name, lines };
     }),
   ];
@@ -49,12 +54,28 @@ export function remarksOnDrift(place: string, outcome: Outcome, situation: Situa
   const findings = outcome.findings.filter(({ code }) => code === "no-match");
   return [
     ...outcome.changes.map((change) => ({ ...remarkOnChange(place, "drift", change, outcome, situation), qualifier })),
-    ...remarksOnOutcome(place, { ...outcome, changes: [], skipped: [], findings }, situation),
+    ...remarksOnOutcome(place, { ...outcome, changes: [], skipped: [], heldBack: [], findings }, situation),
   ];
 }
 
-export function remarksOnOwed(place: string, { owed }: Situation, text: string): Remark[] {
-  return isOwed(owed) ? [{ place, topic: "change", lines: sentences(text) }] : [];
+export function remarksOnOwed(place: string, { owed, trial }: Situation, text: string): Remark[] {
+  const names = [...new Set(trial?.watched.map(({ name }) => name))].join(", ");
+  const check = trial
+    ? [`its check of ${names} was cut off: that comes first, and the change is undone if it fails`]
+    : [];
+  return isOwed(owed) ? [{ place, topic: "change", lines: sentences(text, ...check) }] : [];
+}
+
+/** Lines that do not run as the file says, other than those that the outcome speaks of. */
+export function remarksOnTroubles(place: string, outcome: Outcome, situation: Situation): Remark[] {
+  const secret = new Set(situation.ledger.claims.flatMap((claim) => (claim.secret ? claim.name : [])));
+  const troubles = [...troubledLines(situation)]
+    .filter(([name]) => !outcome.changes.some((change) => change.name === name))
+    .map(([name, trouble]) => [name, `${name} ${secret.has(name) ? "does not run as the file says" : trouble}`]);
+  const { processFault } = situation.facts;
+  if (processFault && outcome.changes.length === 0)
+    troubles.push(["", `ps printed ${processFault}, which is not understood, so what runs is not known`]);
+  return troubles.map(([about, text = ""]) => ({ place, topic: "note", about, lines: sentences(text) }));
 }
 
 /** The address that the message starts with is left out: the heading names the host, and equal reasons fold. */

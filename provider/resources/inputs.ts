@@ -35,6 +35,7 @@ export interface Context {
   patterns?: string[];
   others?: string[];
   goingOff?: string[];
+  staying?: string[];
   requiredWords?: Record<string, string>;
   mustMatch?: boolean;
   /** Another resource of the program that declares one of the same lines. */

@@ -18,8 +18,8 @@ export function isForgotten({ target, context }: Spec): boolean {
 }
 
 export function requestOf({ target, entries, classes, unmanaged, context, secret }: Spec, owner: string): Request {
-  const { stack, inventory, others, goingOff, requiredWords } = context;
-  const fromProgram = { stack, inventory, others, goingOff, requiredWords };
+  const { stack, inventory, others, goingOff, staying, requiredWords } = context;
+  const fromProgram = { stack, inventory, others, goingOff, staying, requiredWords };
   return { owner, ...fromProgram, entries, classes, unmanaged, secret, ...requestOptions(target) };
 }
 

@@ -21,6 +21,8 @@ export interface Change {
   readonly users?: readonly string[];
   /** The change is part of swapping the last login. One of these lines must come up, or it is undone. */
   readonly successors?: readonly string[];
+  /** The ways in that the swap gives up. */
+  readonly replaced?: readonly string[];
   /** Lines whose idle getty must be ended for the change to work, with or without `restart`. */
   readonly mustRestart?: readonly string[];
 }

@@ -6,9 +6,9 @@ import { nearestHint } from "../format/nearest";
 import type { Raw } from "../format/text";
 import type { LineFields } from "../format/ttys/fields";
 import { gettyClassOf } from "../format/ttys/getty-command";
+import { accountNamed, refusesLogins } from "./accounts";
+import { LOGIN } from "./harmless";
 import type { Facts, System } from "./system";
-
-const LOGIN = "/usr/bin/login";
 
 /** Why getty cannot work with a class. `cause` names the class, and has no full stop. */
 export interface Breakage {
@@ -27,6 +27,8 @@ export interface ClassConduct {
   /** It runs something other than login(1), such as a greeter. */
   readonly replacesLogin: boolean;
   readonly capabilities: Capabilities;
+  /** Those of each class that getty can move on to, with its own first. */
+  readonly cycle: readonly Capabilities[];
   /** Every name of the entries that all this rests on. */
   readonly chain: readonly string[];
 }
@@ -53,6 +55,7 @@ export function conductOf(name: string, system: System): ClassConduct {
       autologin: name === "autologin" || name.startsWith("al."),
       replacesLogin: false,
       capabilities: {},
+      cycle: [],
       chain: [],
     };
 
@@ -68,7 +71,8 @@ export function conductOf(name: string, system: System): ClassConduct {
     if (typeof next.nx === "string" && next.nx !== "") reachable.add(next.nx);
   }
   const breakage = unreadable(name, table) ?? unusable(name, capabilities, system.facts);
-  return { breakage, autologin, replacesLogin: replacesLogin(capabilities), capabilities, chain: [...chain] };
+  const cycle = [...reachable].map((each) => table.resolve(each).capabilities);
+  return { breakage, autologin, replacesLogin: replacesLogin(capabilities), capabilities, cycle, chain: [...chain] };
 }
 
 function replacesLogin({ lo = LOGIN, pl, pp }: Capabilities): boolean {
@@ -98,7 +102,12 @@ function unusable(name: string, { al, lo, nn }: Capabilities, facts: Facts): Bre
     const cause = `\`al\` in the class \`${name}\` is not a user's name`;
     return { code: "broken-class", cause, remedy: "Name a user, or remove it." };
   }
-  if (typeof lo !== "string") return undefined;
+  const user = accountNamed(al, facts);
+  if (user && refusesLogins(user) && (lo ?? LOGIN) === LOGIN) {
+    const cause = `the class \`${name}\` logs in ${user.name}, who has no shell`;
+    return { code: "broken-class", cause, remedy: "Name another user in `al`, or remove it." };
+  }
+  if (typeof lo !== "string" || lo === LOGIN) return undefined;
   const subject = `\`${lo}\`, the login program of the class \`${name}\`,`;
   if (!lo.startsWith("/"))
     return {
@@ -117,12 +126,24 @@ function unusable(name: string, { al, lo, nn }: Capabilities, facts: Facts): Bre
   };
 }
 
-/** What a line's class means for logging in there. Both are false for a line that does not run getty. */
-export function classBehaviour(
-  fields: LineFields | undefined,
-  system: System,
-): { broken: boolean; replacesLogin: boolean } {
+/** Undefined for a line that does not run the system's getty with a class. */
+export function conductOfLine(fields: LineFields | undefined, system: System): ClassConduct | undefined {
   const name = gettyClassOf(fields?.command, system.dialect);
-  const conduct = name === undefined ? undefined : conductOf(name, system);
-  return { broken: conduct?.breakage !== undefined, replacesLogin: conduct?.replacesLogin ?? false };
+  return name === undefined ? undefined : conductOf(name, system);
+}
+
+/** The user whom a line's getty logs in at once, with no password. */
+export function autologinOf(fields: LineFields | undefined, system: System): string | undefined {
+  const conduct = conductOfLine(fields, system);
+  return conduct?.autologin && conduct.capabilities.al ? String(conduct.capabilities.al) : undefined;
+}
+
+/** Such a line gives root a shell whether or not it is `secure`. */
+export function logsInRoot(fields: LineFields | undefined, system: System): boolean {
+  return accountNamed(autologinOf(fields, system), system.facts)?.isRoot ?? false;
+}
+
+/** Whether getty carries on with `default` alone. FreeBSD's is meant to, but exits wherever syslogd runs. */
+export function survives({ dropped }: Breakage, { dialect }: System): boolean {
+  return dropped === true && !dialect.startsWith("freebsd") && dialect !== "dragonfly";
 }

@@ -78,7 +78,8 @@ export function isIdle({ name, before }: Pick<Change, "name" | "before">, system
 
 /** Whether this run ends the line's getty, so that init starts it anew. */
 export function isRestarted(change: Change, system: System, request: { readonly restart?: boolean }): boolean {
-  if (system.reload === false || !system.running || system.subject === "gettytab") return false;
+  if (system.reload === false || !system.running || system.subject === "gettytab" || system.facts.processFault)
+    return false;
   if (change.mustRestart?.includes(change.name)) return true;
   return request.restart === true && outlivesChange(change, system) && isIdle(change, system);
 }

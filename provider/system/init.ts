@@ -13,9 +13,8 @@ export function programName(fields: LineFields | undefined): string {
 
 export const isGetty = (fields: LineFields | undefined): boolean => programName(fields).endsWith("getty");
 
-/** Programs that offer a login by themselves: login(1) and the display managers. */
-export const isGreeter = (fields: LineFields | undefined): boolean =>
-  /^(login|slim|[a-z]*dm)$/.test(programName(fields));
+/** The display managers, which offer a login on a screen by themselves. */
+export const isGreeter = (fields: LineFields | undefined): boolean => /^(slim|[a-z]*dm)$/.test(programName(fields));
 
 export const isEnabled = (fields: LineFields | undefined): boolean => fields !== undefined && fields.status !== "off";
 

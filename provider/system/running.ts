@@ -1,9 +1,10 @@
 import { toText } from "../format/text";
 import { type LineFields, mapText } from "../format/ttys/fields";
 import { fieldsAsRead, type Line } from "../format/ttys/line";
-import { classBehaviour } from "./classes";
+import { accountNamed } from "./accounts";
+import { autologinOf, conductOfLine } from "./classes";
 import { argumentsOf, isActive, isGetty, isGreeter } from "./init";
-import type { Process, System } from "./system";
+import type { Edit, Process, System } from "./system";
 import { consolesOf, isUnseenScreen, terminalOf } from "./terminals";
 
 /** What is happening on one line. */
@@ -11,6 +12,10 @@ export interface Activity {
   readonly kind: /** getty has its terminal. */
     | "prompt"
     | "session"
+    /** A session that getty opened by itself, which is nobody's. */
+    | "autologin"
+    /** login(1) waits for a password, or for another name after a wrong one. */
+    | "password"
     /** Too young to judge: a sound getty has no terminal for its first seconds. */
     | "starting"
     /** getty waits for a modem's carrier. */
@@ -23,6 +28,7 @@ export interface Activity {
   /** What init started a getty with, which an edit since may have left behind. */
   readonly command?: string;
   readonly user?: string;
+  readonly process?: Process;
 }
 
 /** The running system, line by line. */
@@ -34,11 +40,12 @@ interface Picture {
 }
 
 const STARTING_SECONDS = 6;
+const files = new WeakMap<readonly Line[], ReadonlyMap<string, LineFields>>();
 const pictures = new WeakMap<System, Picture>();
 
 /** sshd answers while /etc/rc still runs, and init starts no line until it has ended. */
 export function isBooting({ facts }: System): boolean {
-  return facts.children?.some(({ command }) => /^(\S*\/)?sh \/etc\/rc( |$)/.test(command)) ?? false;
+  return facts.children?.some(({ command }) => /^(\S*\/)?sh (\S+ )*\/etc\/rc( |$)/.test(command)) ?? false;
 }
 
 /** Undefined where init's children cannot be seen, or it has not started them yet. */
@@ -63,8 +70,24 @@ export function userOn(name: string, system: System): string | undefined {
   return activity.kind === "session" ? (activity.user ?? "someone") : undefined;
 }
 
+/** A script shows with its interpreter in front. */
+export const isGettyProcess = ({ command }: Process): boolean => /^(\S+ )?\/\S*getty /.test(command);
+
+/** Whether a process may have read something other than what the file now says of its line or class. */
+export function predates({ pid, seconds }: Process, edit: Edit | undefined): boolean {
+  if (!edit) return false;
+  // Both ages are in whole seconds. A younger process with a listed id has been given it anew, as after a boot.
+  return edit.outdated ? edit.outdated.includes(pid) && seconds >= edit.secondsAgo - 3 : seconds > edit.secondsAgo + 1;
+}
+
 /** Each line that the system sees, by name. Of two with one name, init ends up with the later. */
-export function fieldsByName(lines: readonly Line[]): Map<string, LineFields> {
+export function fieldsByName(lines: readonly Line[]): ReadonlyMap<string, LineFields> {
+  const fields = files.get(lines) ?? readFields(lines);
+  files.set(lines, fields);
+  return fields;
+}
+
+function readFields(lines: readonly Line[]): Map<string, LineFields> {
   return new Map(
     lines.flatMap((line): [string, LineFields][] => {
       const fields = fieldsAsRead(line);
@@ -116,11 +139,11 @@ function byLastWord(
   const fields = file.get(name);
   const start = words.slice(0, 2).findIndex((word) => /^\/.*getty$/.test(word));
   if (start >= 0 && (fields || facts.devices?.has(name)))
-    return [name, { kind: stateOfGetty(child), command: words.slice(start).join(" ") }];
+    return [name, { kind: stateOfGetty(child), command: words.slice(start).join(" "), process: child }];
 
   if (!fields?.command || !` ${words.join(" ")}`.endsWith(` ${asShown(fields.command)}`)) return undefined;
   const user = child.terminal !== undefined || isGreeter(fields) ? facts.sessions.get(name) : undefined;
-  return [name, user === undefined ? { kind: "program" } : { kind: "session", user }];
+  return [name, { kind: user === undefined ? "program" : "session", user, process: child }];
 }
 
 function stateOfGetty({ terminal, waitsOn, seconds }: Process): Activity["kind"] {
@@ -131,11 +154,12 @@ function stateOfGetty({ terminal, waitsOn, seconds }: Process): Activity["kind"]
 
 /** getty becomes login, and perhaps a shell, under the same process id. Only the terminal then tells the line. */
 function byTerminal(
-  { terminal, command }: Process,
+  child: Process,
   file: ReadonlyMap<string, LineFields>,
   taken: ReadonlyMap<string, unknown>,
   system: System,
 ): [string, Activity] | undefined {
+  const { terminal, command } = child;
   if (terminal === undefined || terminal.startsWith("pts/")) return undefined;
   const { facts } = system;
   const mayLeadThere = (alias: string): boolean => !consolesOf(system) || terminalOf(alias, system) === terminal;
@@ -146,10 +170,27 @@ function byTerminal(
   if (name === undefined) return undefined;
 
   const fields = file.get(name);
-  const session: Activity = { kind: "session", user: facts.sessions.get(name) };
+  const session: Activity = sessionOf(child, facts.sessions.get(name), fields, system);
   const isLogin = listed(name) || /^(-|(\S*\/)?login\b)/.test(command);
-  const startsLogin = isGetty(fields) && !classBehaviour(fields, system).replacesLogin;
-  if (active.includes(name)) return [name, isLogin || startsLogin ? session : { kind: "program" }];
+  const startsLogin = isGetty(fields) && !conductOfLine(fields, system)?.replacesLogin;
+  if (active.includes(name)) return [name, isLogin || startsLogin ? session : { kind: "program", process: child }];
   // The line was turned off or removed by hand, and init has not heard of it. A pty's line never ran anything.
   return isLogin && (fields ? isGetty(fields) : !/^tty[p-t]/.test(name)) ? [name, session] : undefined;
+}
+
+function sessionOf(
+  process: Process,
+  listed: string | undefined,
+  fields: LineFields | undefined,
+  system: System,
+): Activity {
+  if (process.asksPassword) return { kind: "password", process };
+  const automatic = autologinOf(fields, system);
+  const user = listed ?? automatic;
+  // A session that is older than its class may be that of someone who typed a password, if the account has one.
+  const isNobodys =
+    automatic !== undefined &&
+    ((user === automatic && !predates(process, system.facts.edits?.gettytab)) ||
+      accountNamed(user, system.facts)?.password === "locked");
+  return { kind: isNobodys ? "autologin" : "session", user: isNobodys ? user : listed, process };
 }

@@ -3,6 +3,7 @@ import type { Line } from "../format/ttys/line";
 
 /** A child of init, as ps shows it. */
 export interface Process {
+  readonly pid: number;
   /** Its controlling terminal, if it has one. */
   readonly terminal?: string;
   readonly seconds: number;
@@ -11,6 +12,22 @@ export interface Process {
   readonly command: string;
   /** Forked, but not yet running its line's command: init is starting or throttling some line. */
   readonly isInit: boolean;
+  /** login(1), before it has let anyone in. */
+  readonly asksPassword?: boolean;
+}
+
+export interface Account {
+  readonly name: string;
+  readonly isRoot: boolean;
+  readonly password: "set" | "empty" | "locked";
+  readonly shell: string;
+}
+
+/** When a file last changed, which tells whether a process has read it as it is. */
+export interface Edit {
+  readonly secondsAgo: number;
+  /** Where the last edit was ours: the processes that still go by an earlier text, in a way that matters. */
+  readonly outdated?: readonly number[];
 }
 
 /** What a host said of itself. Anything undefined could not be learnt, and no guard rests on it. */
@@ -23,8 +40,11 @@ export interface Facts {
   readonly consoles?: readonly string[];
   /** Terminal to user, by who(1), which keeps dead sessions and loses live ones. `running.ts` has the better answer. */
   readonly sessions: ReadonlyMap<string, string>;
-  /** Undefined where ps does not show init, or the file is not init's. */
+  /** Undefined where ps does not show init, or the file is not init's. Jobs left behind on a terminal are not listed. */
   readonly children?: readonly Process[];
+  /** What ps printed that is not understood. There are then no `children`. */
+  readonly processFault?: string;
+  readonly edits?: { readonly ttys?: Edit; readonly gettytab?: Edit };
   /** The names in /dev; undefined where it is empty, as in an image that is not running. */
   readonly devices?: ReadonlySet<string>;
   /** Nodes that were opened and have no hardware behind them. Only `up` opens any. */
@@ -33,7 +53,10 @@ export interface Facts {
   readonly gettytab?: string;
   /** Some class of the host has been managed, and may have to be given back. */
   readonly hasClassRecord?: boolean;
-  readonly rootPassword?: "set" | "empty" | "locked";
+  /** Those of master.passwd. */
+  readonly accounts?: readonly Account[];
+  /** More accounts come from NIS, LDAP or the like. */
+  readonly hasDirectory?: boolean;
   /** The first lines of /etc/platform and /etc/version. */
   readonly vendor: string;
   readonly fileWritable: boolean;

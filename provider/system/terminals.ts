@@ -28,6 +28,20 @@ export function terminalOf(name: string, system: System): string {
   return (isConsoleAlias(name) && consolesOf(system)?.[0]) || name;
 }
 
+const CALL_OUT = /^(cua|dty)/;
+
+/** The hardware behind a line. A serial port has a second node for calling out. */
+export const portOf = (name: string, system: System): string => terminalOf(name, system).replace(CALL_OUT, "tty");
+
+/** Of two lines on one port, at least one has such a name. */
+export const isSecondName = (name: string): boolean => isConsoleAlias(name) || CALL_OUT.test(name);
+
+/** Where a person has to be in order to use a line. */
+export function seatOf(name: string, system: System): string {
+  const port = portOf(name, system);
+  return isScreen(port, system) ? "the screen" : port;
+}
+
 /** A virtual screen that may have no display: headless FreeBSD runs gettys on eight of them. */
 export function isUnseenScreen(name: string, system: System): boolean {
   return isScreen(name, system) && consolesOf(system)?.some((each) => isScreen(each, system)) === false;

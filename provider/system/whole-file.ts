@@ -7,7 +7,7 @@ import { effectOf } from "./effects";
 import { deviceExists, isActive } from "./init";
 import { activityOn, fieldsByName, pictureOf } from "./running";
 import type { System } from "./system";
-import { terminalOf } from "./terminals";
+import { portOf } from "./terminals";
 
 function statesByName(lines: readonly Line[]): Map<string, LineState> {
   const texts = new Map(lines.map((line) => [toText(line.name ?? ""), toText(line.body)]));
@@ -53,11 +53,9 @@ function asInitRunsIt(line: Change, system: System): LineFields | undefined {
 
 /** The other lines that are active on the same terminal, before the write or after it. */
 export function twinsOf(name: string, lines: readonly Change[], side: "before" | "after", system: System): Change[] {
-  const terminal = terminalOf(name, system);
+  const port = portOf(name, system);
   return lines.filter(
     (line) =>
-      line.name !== name &&
-      terminalOf(line.name, system) === terminal &&
-      isActive(line.name, line[side]?.fields, system.facts),
+      line.name !== name && portOf(line.name, system) === port && isActive(line.name, line[side]?.fields, system.facts),
   );
 }

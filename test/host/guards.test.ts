@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { appendFileSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test, vi } from "vitest";
 import { GUARD_CODES, OBSTACLES, REFUSALS } from "../../provider/declaration/guard-codes";
@@ -6,6 +6,7 @@ import { DIALECTS, TtysDocument } from "../../provider/format";
 import { requestOptions } from "../../provider/host/hosts";
 import { planForReview } from "../../provider/plan/planner";
 import { PATIENCE } from "../../provider/ssh/dial";
+import { put } from "../../tools/hosts/tree";
 import { CHECKOUT, succeed } from "../../tools/run";
 import { apply, client, connecting, failure, hups, openssh, sandbox, watch } from "../support/hosts";
 import { listReference, needing, reference } from "../support/needs";
@@ -126,6 +127,29 @@ const GUARDS = [
     host: { ttys: `${serial("ttyu0")}${serial("ttyu1")}`, files: { "var/run/kern.console": "ttyu0,/ttyu0,\n" } },
     fires: { entries: { ttyu0: OFF } },
     quiet: { entries: { ttyu1: OFF } },
+  },
+  {
+    code: "line-settings",
+    says: "on ttyu0, goes from 9600 baud with even parity to 38400 baud with even parity",
+    host: { ttys: serial("ttyu0"), files: { "var/run/kern.console": "ttyu0,/ttyu0,\n" } },
+    fires: { entries: { ttyu0: getty("std.38400") } },
+    quiet: { entries: { ttyu0: getty("3wire.9600") } },
+  },
+  {
+    code: "unseen-accounts",
+    says: "check that one can log in while the network is down",
+    ...files({ "etc/master.passwd": "root:$6$x:0:0::0:0::/root:/bin/sh\n+:::::::::\n" }),
+    fires: { entries: { "ttyv*": { secure: false } } },
+    quiet: { entries: { "ttyv[1-3]": { secure: false } } },
+  },
+  {
+    code: "unseen-processes",
+    says: "ps printed the heading `PID PPID TTY WCHAN STAT …`, which is not understood",
+    fires: {
+      entries: ANY,
+      prepare: (host) => put(host.tree, "bin/ps", "#!/bin/sh\necho PID PPID TTY WCHAN STAT COMMAND\n"),
+    },
+    quiet: { entries: ANY, host: { dialect: "dragonfly" } },
   },
   {
     code: "root-password-empty",
@@ -298,6 +322,8 @@ needing("reference")("no guard fires on ordinary changes to", () => {
   test.each(corpus)("%s/%s", async (dialect, name) => {
     const ttys = reference("corpus", dialect, name);
     const host = await sandbox({ dialect, ttys, init: false });
+    put(host.root, "bin/sh", "", 0o755);
+    appendFileSync(join(host.root, "etc/master.passwd"), "admin:$6$x:1000:0::0:0::/home/admin:/bin/sh\n");
     const on = new TtysDocument(ttys, dialect).entries.filter(({ flags }) => flags.includes("on"));
     const entries = {
       ...Object.fromEntries(on.map((entry) => [entry.name, { secure: false }])),

@@ -1,35 +1,16 @@
 import { existsSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { requestOptions } from "../../provider/host/hosts";
-import { planForReview } from "../../provider/plan/planner";
 import { describeChanges } from "../../provider/report/review";
-import { PATIENCE } from "../../provider/ssh/dial";
 import { TcpProxy } from "../../tools/hosts/proxy";
-import { consoleFile } from "../../tools/hosts/stand-ins";
 import { put } from "../../tools/hosts/tree";
 import { rig } from "../support/faults";
+import { headless, line, preview } from "../support/headless";
 import { apply, client, connecting, debris, editByHand, failure, hups, openssh, watch } from "../support/hosts";
 import { needing } from "../support/needs";
 import { GETTY, request } from "../support/planning";
 
 const [ON, OFF] = [{ status: "on" }, { status: "off" }];
-const line = (name, status = "on") => `${name} "${GETTY.command}" vt100 ${status}\n`;
-
-/** A host whose console is its first serial port. */
-function headless(dialect, ttys, files = {}) {
-  const console = consoleFile(dialect, dialect === "freebsd" ? "ttyu0" : "tty00");
-  return openssh({ dialect, ttys, loginShell: "dash", files: { [console[0]]: console[1], ...files } });
-}
-
-async function preview(target, entries) {
-  const asked = request(entries, requestOptions(target));
-  const situation = await client().read(target, asked, PATIENCE.commandLine);
-  const [outcome] = planForReview(situation, [asked]).outcomes;
-  const { findings } = outcome;
-  const text = [...describeChanges(outcome, situation), ...findings.map(({ message }) => message)].join("\n");
-  return { text, codes: findings.map(({ code }) => code) };
-}
 
 const opened = (host) => existsSync(join(host.tree, "var/run/opened"));
 
@@ -161,30 +142,25 @@ needing("openssh")("the running system", () => {
     const files = { "var/run/logins": "ttyE1\n", "var/run/who": "op ttyE1 Dec 20 10:00\n" };
     const host = await openssh({
       dialect: "netbsd",
-      ttys: ["console", "ttyE1"].map((name) => line(name).replace("std.9600", "console")).join(""),
+      ttys: ["console", "ttyE1"].map((name) => line(name).replace("std.9600", "console")).join("") + line("tty01"),
       files,
     });
     const declare = (capabilities) => ({ classes: new Map([["console", { capabilities }]]) });
     const { outcome, situation } = await apply(host.target, {}, declare({ sp: 300 }));
     expect(describeChanges(outcome, situation).slice(-2)).toEqual([
       "  it applies on ttyE1 after the logout",
-      "  it applies on console when getty next starts, as after a logout or with `restart`",
+      "  it applies on console at the next Enter on the prompt, or when getty next starts, as with `restart`",
     ]);
     expect(await host.events()).toEqual([]);
 
     const restarted = await apply({ ...host.target, restart: true }, {}, declare({ sp: 1200 }));
     expect(restarted.outcome.findings.map(({ code }) => code)).toEqual(["not-restarted"]);
     expect(await host.events()).toEqual(["started console: /usr/libexec/getty console"]);
-    expect((await failure(apply(host.target, {}, declare({ lo: "/usr/libexec/getty" })))).code).toBe("last-login");
-  });
-
-  test("of two gettys on a terminal the younger ends first, since the other order panics NetBSD", async () => {
-    const host = await headless("netbsd", line("console") + line("tty00", "off"));
-    await apply(host.target, { tty00: ON }, { owner: "on" });
-    await host.events();
-    await apply(host.target, { console: OFF }, { owner: "off" });
-    const [first, ...rest] = await host.events();
-    expect([first, rest.slice(0, 2)]).toEqual([expect.stringMatching(/^\w+ tty00/), ["HUP", "stopped console"]]);
+    const everywhere = {
+      classes: new Map([["default", { capabilities: { lo: "/usr/libexec/getty" } }]]),
+      owner: "default",
+    };
+    expect((await failure(apply(host.target, {}, everywhere))).code).toBe("last-login");
   });
 
   test("neither of two gettys on a terminal starts or stops under someone who is logged in there", async () => {

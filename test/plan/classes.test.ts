@@ -6,7 +6,7 @@ import { parseLines } from "../../provider/format/ttys/line";
 import { parseInventory } from "../../provider/inventory/load";
 import { planForApply } from "../../provider/plan/planner";
 import { decodeRecord, encodeRecord, NOTHING_OWED } from "../../provider/plan/record";
-import { classBehaviour } from "../../provider/system/classes";
+import { conductOfLine } from "../../provider/system/classes";
 import { classesOf, classRequest, PlannedGettytab } from "../support/classes";
 import { PlannedFile } from "../support/planning";
 
@@ -91,10 +91,10 @@ describe("giving back", () => {
 });
 
 test.each([
-  [{ Pc: { to: 9 } }, ["v0", "v1"]],
+  [{ Pc: { to: 90 } }, ["v0", "v1"]],
   [{ "std.9600": { sp: 300 } }, ["u0"]],
   [{ "std.9600": { to: 9 } }, []],
-  [{ default: { sp: 300 } }, ["v0", "v1"]],
+  [{ default: { ht: true } }, ["u0"]],
   [{ spare: { to: 9 }, k: { ht: true } }, []],
 ])("%j reaches the active lines %j, and no guard speaks", (classes, users) => {
   const outcome = file().apply(classes);
@@ -105,7 +105,11 @@ describe("the guards of a change to a class", () => {
   test.each([
     [
       { Pc: { absent: true } },
-      [/^\[unknown-class\] the class `Pc` would be gone, so getty on v0 would offer no login/, /`P`.* v1 /],
+      [
+        /^\[unknown-class\] the class `Pc` would be gone, so getty on v0 would offer no login/,
+        /`P`.* v1 /,
+        /^\[last-login\]/,
+      ],
     ],
     [
       { 2: { absent: true } },
@@ -113,7 +117,10 @@ describe("the guards of a change to a class", () => {
     ],
     [{ slow: { tc: "std.960" } }, [/^\[unknown-class\] .*includes `std.960`.* on u0 .*Did you mean `std.9600`/]],
     [{ 2: { tc: "slow" } }, [/^\[broken-class\] the class `slow` includes itself/]],
-    [{ default: { absent: true } }, [/^\[broken-class\] getty reads the class `default` before any other/]],
+    [
+      { default: { absent: true } },
+      [/^\[broken-class\] getty reads the class `default` before any other/, /^\[last-login\]/],
+    ],
     [{ slow: { al: "-" } }, [/^\[broken-class\] `al` in the class `slow` is not a user's name/]],
     [{ slow: { lo: "greeter" } }, [/^\[relative-program\]/]],
     [
@@ -207,10 +214,10 @@ describe("the guards of a line's class", () => {
     ["freebsd", "k:al=root:\n", []],
     ["freebsd", "k:al=root:lo=/bin/greeter:\n", ["replacesLogin"]],
     ["freebsd", "k:pl:pp=/usr/sbin/ppp:\n", ["replacesLogin"]],
-    ["openbsd", "a:\n", ["broken"]],
+    ["openbsd", "a:\n", ["breakage"]],
   ])("to the login guards on %s, %j is %j", (dialect, gettytab, expected) => {
-    const behaviour = classBehaviour({ command: "/usr/libexec/getty k" }, ttys(gettytab, dialect).situation);
-    expect(Object.keys(behaviour).filter((key) => behaviour[key])).toEqual(expected);
+    const behaviour = conductOfLine({ command: "/usr/libexec/getty k" }, ttys(gettytab, dialect).situation);
+    expect(["breakage", "replacesLogin"].filter((key) => behaviour[key])).toEqual(expected);
   });
 });
 

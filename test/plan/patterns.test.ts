@@ -158,7 +158,7 @@ test.each([
 });
 
 test("the guards see the lines of a pattern", () => {
-  const codes = file()
+  const codes = new PlannedFile(ORIGINAL.replaceAll(" /getty ", ' "/getty Pc" '))
     .apply({ "*": { absent: true } })
     .findings.map(({ code }) => code);
   expect(codes).toEqual(expect.arrayContaining(["last-login", "console-removed"]));

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { consequencesOf } from "../../provider/report/consequences";
-import { PlannedFile } from "../support/planning";
+import { PlannedFile, ROOT } from "../support/planning";
 
 const FILE =
   "console none unknown off secure\non /getty vt on secure window=/X\noff /getty vt off\nmaybe /getty vt off\n";
@@ -43,13 +43,13 @@ test.each([
   [
     "freebsd",
     { console: { secure: false } },
-    { facts: { rootPassword: "empty" } },
+    { facts: { accounts: [{ ...ROOT, password: "empty" }] } },
     ["single-user mode asks for nothing until root has a password"],
   ],
   [
     "freebsd",
     { console: { secure: false } },
-    { facts: { rootPassword: undefined } },
+    { facts: { accounts: undefined } },
     ["single-user mode will ask for the root password, if root has one"],
   ],
   ["freebsd", { on: { comment: "x" } }, {}, []],

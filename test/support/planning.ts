@@ -12,6 +12,9 @@ export const request = (entries, extra = {}) => ({
   ...extra,
 });
 
+export const ROOT = { name: "root", isRoot: true, password: "set", shell: "/bin/csh" };
+export const ADMIN = { name: "admin", isRoot: false, password: "set", shell: "/bin/sh" };
+
 const FACTS = {
   system: "FreeBSD",
   release: "14.1-RELEASE",
@@ -19,7 +22,7 @@ const FACTS = {
   jailed: false,
   sessions: new Map(),
   paths: new Map(),
-  rootPassword: "set",
+  accounts: [ROOT],
   vendor: "",
   fileWritable: true,
   recordWritable: true,

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { childrenOfInit, consolesIn, fileSystemsIn, sessionsIn } from "../../provider/host/output";
+import { consolesIn, fileSystemsIn, sessionsIn } from "../../provider/host/output";
+import { childrenOfInit } from "../../provider/host/processes";
 import { activityOn, isBooting, pictureOf, userOn } from "../../provider/system/running";
 import { needing, reference } from "../support/needs";
 import { PlannedFile } from "../support/planning";

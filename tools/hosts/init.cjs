@@ -37,7 +37,10 @@ function isOn({ name, flags }) {
     if (contentOf(`dev/${name}`) === undefined) return false;
     if (flags.includes("onifexists")) return true;
   }
-  const isConsole = contentOf("var/run/kern.console")?.split("/")[0]?.split(",").includes(name) ?? false;
+  const isConsole =
+    contentOf("var/run/kern.console")?.split("/")[0]?.split(",").includes(name) ??
+    contentOf("var/run/devices")?.endsWith(`/${name}\n`) ??
+    false;
   return flags.includes("onifconsole")
     ? isConsole
     : flags.includes("on") && (isConsole || !flags.includes("ifconsole"));
@@ -122,8 +125,12 @@ function boot() {
 
 process.on("SIGHUP", () => rereadOn("HUP"));
 if (mode === "spawn") process.title = TITLE;
+// FreeBSD's init gives the shell `-o verify`, which this machine's does not have.
 if (mode === "spawn" && existsSync("/etc/rc"))
-  spawn("/bin/sh", ["/etc/rc", "autoboot"], { stdio: "ignore" }).on("exit", boot);
+  spawn("/bin/sh", [...(dialect === "freebsd" ? ["-o", "nounset"] : []), "/etc/rc", "autoboot"], {
+    stdio: "ignore",
+    detached: true,
+  }).on("exit", boot);
 else boot();
 createInterface({ input: process.stdin })
   .on("line", () => setTimeout(() => console.log("synced"), 5))

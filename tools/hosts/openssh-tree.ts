@@ -15,6 +15,7 @@ const SHARED_TOOLS = [
   "cat",
   "cksum",
   "cp",
+  "date",
   "dd",
   "df",
   "id",

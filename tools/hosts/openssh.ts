@@ -1,6 +1,6 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdtempSync, readFileSync, readlinkSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, readlinkSync, rmSync, utimesSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -78,6 +78,10 @@ export class OpenSshHost {
     put(tree, "key", key.private, 0o600);
     put(tree, "etc/ssh/host_key", hostKey.private, 0o600);
     for (const [path, content] of Object.entries(options.files ?? {})) put(tree, path, content, 0o600);
+
+    // The stand-in ps shows the gettys of the boot as ten minutes old, and they have read these.
+    const longAgo = new Date(Date.now() - 3_600_000);
+    for (const name of ["ttys", "gettytab"]) utimesSync(join(tree, "etc", name), longAgo, longAgo);
 
     const boot = ["/bin/sh", join(__dirname, "boot.sh"), tree, realProgram(sh), readlinkSync("/proc/self/ns/mnt")];
     const init = [process.execPath, INIT_SCRIPT, "/etc/ttys", dialect, ...(options.gettys === false ? [] : ["spawn"])];

@@ -6,6 +6,7 @@
 . ./common.sh
 . ./processes.sh
 . ./ready.sh
+. ./parting.sh
 . ./settle.sh
 . ./watch.sh
 
@@ -25,6 +26,9 @@ lock() {
 			finish busy
 		fi
 	done
+	for other in "$sibling_state"/run.*; do
+		[ -e "$other/lock" ] && is_running "${other##*.}" && finish busy
+	done
 }
 
 has_sum() {
@@ -36,7 +40,6 @@ has_sum() {
 }
 
 replace_file() {
-	new=$file.bsd-ttys.$$
 	# The copy is for its owner, mode and flags; its content is overwritten.
 	cp -p "$file" "$new" && tail -c "+$((record_size + 1))" "$run/upload" >"$new" && cp "$file" "$run/backup" || finish unwritten
 	has_sum "$new" "$new_sum" || finish garbled
@@ -44,7 +47,7 @@ replace_file() {
 	# Made now, so that an undo needs no space.
 	if [ -n "$watched" ]; then
 		cp -p "$file" "$new.old" || finish unwritten
-		set -- "$@" "$new.old"
+		set -- "$@" "$new.old" "$run/backup"
 	fi
 	fsync "$@" 2>/dev/null || sync "$@" 2>/dev/null || sync
 	[ "$record" = "$state/record.json" ] || cp "$record" "$run/earlier" || finish unwritten
@@ -55,6 +58,8 @@ replace_file() {
 	# Editors take no lock, so look once more at the last moment.
 	has_sum "$file" "$old_sum" || withdraw_record changed
 	mv -f "$new" "$file" || withdraw_record unwritten
+	# A crash during the trial must not keep the new file and lose the record that says so.
+	[ -z "$watched" ] || sync
 }
 
 withdraw_record() {
@@ -87,28 +92,49 @@ set_device_flags() {
 	done
 }
 
-# Puts the old file back. Until the record follows, it tells a later run that the old claims hold and a reload is owed.
+# Puts the old file back, and ends with the status $1. Until the record follows, a later run knows that this is owed.
 undo() {
-	has_sum "$file" "$new_sum" && mv -f "$new.old" "$file" || finish not-undone
-	set_device_flags >/dev/null 2>&1
-	reload_init || finish not-undone
+	if [ -z "$is_undone" ]; then
+		has_sum "$file" "$new_sum" && mv -f "$new.old" "$file" || finish not-undone
+	fi
 	evicted=
+	note_processes
+	# A getty that has shared its port, however briefly, hears nothing more.
+	part_gettys 1
+	set_device_flags >/dev/null 2>&1
+	reload_init || [ "$1" = reload-undone ] || finish not-undone
 	settle "$starting"
-	withdraw_record undone
+	section restored
+	watched=$restored
+	[ -z "$watched" ] || watch_lines '' || withdraw_record unrestored
+	withdraw_record "$1"
 }
 
-read -r old_sum && read -r old_record_sum && read -r new_sum && read -r new_record_sum &&
-	read -r reload && IFS= read -r reload_command && read -r flag_names && read -r restart_names && read -r last &&
-	read -r probed && read -r idle && read -r evicted &&
-	read -r starting && read -r stopping && read -r renewed && read -r shared && read -r watched || exit 1
-run=$state/run.$$
+# Takes up a trial that was cut off. The last backup is what its undo would have put back.
+resume() {
+	mv -f "$run/record" "$state/pending.json" || finish unwritten
+	new_sum=$old_sum
+	if has_sum "$file" "$undo_sum"; then
+		is_undone=yes
+		undo undone
+	fi
+	has_sum "$state/backup.1" "$undo_sum" || return 0
+	cp -p "$file" "$new.old" && cat "$state/backup.1" >"$new.old" || finish unwritten
+}
+
+read -r old_sum && read -r old_record_sum && read -r sibling_sum && read -r undo_sum && read -r new_sum &&
+	read -r new_record_sum && read -r reload && IFS= read -r reload_command && read -r flag_names &&
+	read -r restart_names && read -r last && read -r probed && read -r idle && read -r evicted && read -r unattended &&
+	read -r starting && read -r stopping && read -r renewed && read -r shared && read -r watched && read -r restored ||
+	exit 1
+run=$state/run.$$ new=$file.bsd-ttys.$$ frozen='' parted='' is_undone=''
 # Once begun, go on to the end even if the connection is lost.
 trap : HUP PIPE
-trap 'discard $$' EXIT
+trap 'thaw; discard $$' EXIT
 umask 022
 [ -d "$state" ] || mkdir -p "$state" || finish unwritten
 umask 077
-[ -e "$run" ] || [ -e "$file.bsd-ttys.$$" ] && discard $$
+[ -e "$run" ] || [ -e "$new" ] && discard $$
 # The upload comes before the lock, so that a stalled connection holds nobody up.
 mkdir "$run" && cat >"$run/upload" || finish unwritten
 record_size=${new_record_sum#* }
@@ -120,8 +146,9 @@ report=$(dd if="$run/upload" of="$run/record" bs="$record_size" count=1 2>&1) ||
 has_sum "$run/record" "$new_record_sum" || finish garbled
 
 lock
-find_record
+find_record "$state"
 has_sum "$record" "$old_record_sum" && has_sum "$file" "$old_sum" || finish changed
+[ -z "$sibling_sum" ] || has_sum "$sibling" "$sibling_sum" || finish changed
 
 # Names hold no blanks, but may hold what a pattern would match.
 set -f
@@ -129,7 +156,10 @@ section hardware
 have_hardware || finish no-hardware
 note_processes
 are_idle || finish changed
-if [ "$new_sum" = same ]; then
+part_gettys 2 || finish busy
+if [ -n "$undo_sum" ]; then
+	resume
+elif [ "$new_sum" = same ]; then
 	mv -f "$run/record" "$state/pending.json" || finish unwritten
 else
 	replace_file
@@ -138,12 +168,17 @@ fi
 section unapplied
 set_device_flags
 [ "$last" = yes ] || finish ok
-[ -z "$shared" ] || part_gettys
-reload_init || finish reload-failed
+if ! reload_init; then
+	# An untried swap would otherwise come into force at the next boot.
+	has "$watched" one && undo reload-undone
+	finish reload-failed
+fi
 needs_settling && settle "$stopping"
 if [ -n "$watched" ]; then
 	section watch
-	watch_lines || undo
+	# After a reboot, whoever is on the new line has come in through it.
+	[ -z "$undo_sum" ] || others_before=
+	watch_lines "$others_before" || undo undone
 fi
 mv -f "$state/pending.json" "$state/record.json"
 finish ok

@@ -46,13 +46,37 @@ resolve() {
 }
 
 list_processes() {
-	ps -axww -o pid -o ppid -o tty -o etime -o wchan -o command
+	case $identity in
+	DragonFly\ *) ps -axww -o pid -o ppid -o tty -o lstart -o wchan -o stat -o command | with_ages ;;
+	OpenBSD\ *) ps -axww -o sess -o pid -o ppid -o tty -o etime -o wchan -o stat -o command | with_leaders ;;
+	*) ps -axww -o pid -o ppid -o tty -o etime -o wchan -o stat -o command ;;
+	esac
+}
+
+# OpenBSD's kernel no longer marks the leader of a session, whose state has an `s` elsewhere. It gives the session's id.
+with_leaders() {
+	awk '$1 == $2 { $7 = $7 "s" } { $1 = ""; print }'
+}
+
+# DragonFly's ps has no etime, so each start becomes an age, counted back from that of the youngest process: ps itself.
+# A month counts as 31 days, which can only make a process seem older.
+with_ages() {
+	awk 'NR == 1 { sub(/STARTED/, "ELAPSED"); print; next }
+		{ month = index(" JanFebMarAprMayJunJulAugSepOctNovDec", $5) }
+		!month || split($7, time, ":") != 3 { print; next }
+		{
+			start[++n] = ((($8 * 12 + (month - 2) / 3) * 31 + $6) * 24 + time[1]) * 3600 + time[2] * 60 + time[3]
+			if (start[n] > now) now = start[n]
+			head[n] = $1 " " $2 " " $3
+			for (i = 9; i <= NF; i++) tail[n] = tail[n] " " $i
+		}
+		END { for (i = 1; i <= n; i++) printf "%s %d:%02d%s\n", head[i], (now - start[i]) / 60, (now - start[i]) % 60, tail[i] }'
 }
 
 # A transaction that has not finished leaves its record under the other name.
 find_record() {
-	record=$state/record.json
-	[ -f "$state/pending.json" ] && record=$state/pending.json
+	record=$1/record.json
+	[ -f "$1/pending.json" ] && record=$1/pending.json
 }
 
 # A process id alone could have been reused, so the command line must be ours too. If ps cannot say, it is running.
@@ -78,7 +102,12 @@ resolve "$inits"
 inits=$found
 [ -z "$path" ] || resolve "$path"
 ttys=$root$found
-[ "$subject" = gettytab ] && resolve /etc/gettytab
-file=$root$found
 resolve "/var/db/bsd-ttys$found"
-state=$root$found
+ttys_state=$root$found
+resolve /etc/gettytab
+gettytab=$root$found
+resolve "/var/db/bsd-ttys$found"
+gettytab_state=$root$found
+# A way in rests on both files, so each transaction minds the other one too.
+file=$ttys state=$ttys_state sibling=$gettytab sibling_state=$gettytab_state
+[ "$subject" = ttys ] || file=$gettytab state=$gettytab_state sibling=$ttys sibling_state=$ttys_state

@@ -13,7 +13,7 @@ have_hardware() {
 }
 
 is_newcomer() {
-	[ $kind = other ] && has "$idle" "$tty"
+	[ $kind = other ] && has "$idle" "$tty" && ! has "$unattended" "$tty"
 }
 
 are_idle() {

@@ -34,7 +34,7 @@ if [ "$subject" = gettytab ]; then
 	dd if="$ttys" bs=65536 count=17 2>/dev/null
 fi
 section record
-find_record
+find_record "$state"
 [ -r "$record" ] && cat "$record"
 
 section conditions
@@ -46,12 +46,19 @@ while [ -n "$nearest" ] && [ ! -e "$nearest" ]; do nearest=${nearest%/*}; done
 for other in "$state"/run.*; do
 	[ -d "$other" ] && ! is_running "${other##*.}" && echo debris
 done
-resolve /etc/gettytab
-resolve "/var/db/bsd-ttys$found"
-[ -d "$root$found" ] && echo class-record
+[ -d "$gettytab_state" ] && echo class-record
+
+section accounts
 resolve /etc/master.passwd
-# Only the verdict leaves the host, never the hash.
-[ -r "$root$found" ] && awk -F: '$1 == "root" { print "root-" ($2 == "" ? "empty" : $2 ~ /^[*!]/ ? "locked" : "set") }' <"$root$found"
+# Only a verdict leaves the host, never the hash. An account that is going to expire is no way in.
+accounts=$([ -r "$root$found" ] && awk -F: '/^[^#]/ && NF > 1 {
+	print $1 ":" $3 ":" (/^[+-]/ ? "directory" : $2 ~ /^[*!]/ || $7 > 0 ? "locked" : $2 == "" ? "empty" : "set") ":" $10
+}' <"$root$found")
+printf '%s\n' "$accounts"
+section directory
+case $accounts in *:directory:*) echo NIS ;; esac
+resolve /etc/nsswitch.conf
+[ -r "$root$found" ] && awk '{ sub(/#.*/, "") } $1 == "passwd:" && /ldap|winbind|sss|dns|nis/' <"$root$found"
 
 section stat
 stat -f '%u %g %Lp %f' "$file" 2>/dev/null
@@ -62,7 +69,14 @@ who
 # init's children tell nothing of a file that it does not read.
 if [ -z "$root" ] && [ "$ttys" = "$inits" ]; then
 	section processes
-	list_processes 2>/dev/null | awk 'NR == 1 || $1 == 1 || $2 == 1'
+	# Whether login(1) has a child tells whether it has let anyone in.
+	list_processes 2>/dev/null | awk 'NR == 1 || $1 == 1 || $2 == 1 { print; next } $3 ~ /^[a-z]/ { print $1, $2, $3, $4, $5, $6, "-" }'
+	section times
+	date +%s
+	stat -f %m "$ttys" "$gettytab" 2>/dev/null
+	section sibling
+	find_record "$sibling_state"
+	[ -r "$record" ] && cat "$record"
 fi
 case $identity in
 FreeBSD\ *)
@@ -70,6 +84,12 @@ FreeBSD\ *)
 	sysctl -n security.jail.jailed 2>/dev/null
 	section console
 	sysctl -n kern.console 2>/dev/null
+	;;
+DragonFly\ *)
+	section console
+	# The kernel gives only the device's number.
+	stat -f '%r %N' /dev/tty* /dev/dcons /dev/consolectl 2>/dev/null |
+		DEVICE=$(sysctl -n kern.console_rdev 2>/dev/null) awk '$1 == ENVIRON["DEVICE"] { print substr($2, 6); exit }'
 	;;
 NetBSD\ * | OpenBSD\ *)
 	section console
@@ -95,4 +115,9 @@ section paths
 probe
 # The programs that the file names, since a line may be turned on without its command being declared.
 awk -F '[ \t\r"=#]+' '{ for (i = 2; i <= NF; i++) if ($i ~ /^\// && !seen[$i]++) print $i }' <"$ttys" | probe
+# Likewise each class's login program, and the shell of each account that has a password.
+{
+	printf '%s\n' "$accounts"
+	[ -f "$gettytab" ] && [ -r "$gettytab" ] && cat "$gettytab"
+} | awk -F: '{ for (i = 1; i <= NF; i++) if ((sub(/^lo=/, "", $i) || i == 4 && $3 ~ /^(set|empty)$/) && $i ~ /^\// && !seen[$i]++) print $i }' | probe
 finish ok

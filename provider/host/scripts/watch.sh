@@ -4,19 +4,20 @@
 # shellcheck disable=SC2086,SC2154 # The lists are split on purpose, and commit.sh reads them.
 
 is_proof() {
+	has "$outgoing" $pid && return 1
 	case $proof:$kind in
 	*:held | *:rc) false ;;
 	named:*) [ "$word" = "$name" ] || [ "$tty" = "$terminal" ] ;;
 	*:getty)
-		[ "$word" = "$name" ] && { [ "$tty" != - ] || { [ $proof != prompt ] && has "ttydcd ttyopn" "$wchan"; }; }
+		[ "$word" = "$name" ] && has "* $given" "$argument" && { [ "$tty" != - ] || { [ $proof != prompt ] && has "ttydcd ttyopn" "$wchan"; }; }
 		;;
 	program:*)
-		has "$others_before" $pid || [ $age -lt 4 ] && return 1
+		has "$bystanders" $pid || [ $age -lt 4 ] && return 1
 		# A wrapper that becomes a daemon no longer names its line. One that forks a daemon and exits is throttled.
 		[ "$word" = "$name" ] || { ! has "$watched" "$word" && ! has "$unnamed" $pid && [ $holding -le $holding_before ] && unnamed="$unnamed $pid"; }
 		;;
 	# Someone has logged in already, or getty has done so for them.
-	*) [ "$tty" = "$terminal" ] && ! has "$others_before" $pid ;;
+	*) [ "$tty" = "$terminal" ] && ! has "$bystanders" $pid ;;
 	esac
 }
 
@@ -29,9 +30,9 @@ judge_lines() {
 	dead='' proven='' unnamed='' untried='' successor='' holding=0
 	any_row sort_row
 	set -- $watched
-	while [ $# -ge 4 ]; do
-		name=$1 terminal=$2 proof=$3 need=$4
-		shift 4
+	while [ $# -ge 5 ]; do
+		name=$1 terminal=$2 argument=$3 proof=$4 need=$5
+		shift 5
 		if any_row is_proof && proven="$proven $pid" && has "$earlier" $pid; then
 			[ $need = one ] && successor=$name
 		elif [ $need = one ]; then
@@ -40,15 +41,15 @@ judge_lines() {
 			dead="$dead $name"
 		fi
 		# A line can be watched for both needs, by one process.
-		[ $need = each ] && [ "${4:-}" = one ] && unnamed=
+		[ $need = each ] && [ "${5:-}" = one ] && unnamed=
 	done
 	[ -n "$successor" ] || dead=$dead$untried
 }
 
 # A process counts once two looks in a row have found it: one that dies at once comes back under a new id.
-# It prints the lines that are dead, or that it could not judge them.
+# It prints the lines that are dead, or that it could not judge them. The processes in $1 prove nothing.
 watch_lines() {
-	looks=0 waits=0 proven='' everyone=''
+	bystanders=$1 looks=0 waits=0 proven='' everyone=''
 	has "$watched" named && everyone=yes
 	while [ $looks -lt 12 ]; do
 		sleep 1
@@ -66,9 +67,5 @@ watch_lines() {
 		[ $looks = 3 ] && any_row wake
 	done
 	printf '%s\n' $dead
-	# For the undo, what is held now is what has the wrong command.
-	everyone=''
-	look
-	note_held
 	false
 }

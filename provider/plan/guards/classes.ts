@@ -6,8 +6,9 @@ import { mapText } from "../../format/ttys/fields";
 import { gettyArgumentProblem, gettyClassOf } from "../../format/ttys/getty-command";
 import { fieldsAsRead, type Line } from "../../format/ttys/line";
 import type { Change } from "../../system/change";
-import { type Breakage, classesOn, conductOf, withGettytab } from "../../system/classes";
-import { isActive } from "../../system/init";
+import { type Breakage, classesOn, conductOf, logsInRoot, survives, withGettytab } from "../../system/classes";
+import { isActive, isEnabled } from "../../system/init";
+import { hasNoScreen } from "../../system/running";
 import type { Finding } from "../findings";
 import type { Request } from "../request";
 import type { Situation } from "../situation";
@@ -30,21 +31,25 @@ export function guardClass(change: Change, situation: Situation): Finding[] {
   const findings: Finding[] =
     misuse === undefined ? [] : [{ code: "getty-arguments", message: `on ${change.name}, ${misuse}` }];
   const name = introduced(change, ({ command }) => gettyClassOf(command, dialect));
-  if (name === undefined) return findings;
+  if (name === undefined) return [...findings, ...rootAllTheSame(change, situation)];
   const { breakage, autologin } = conductOf(name, situation);
   if (breakage) findings.push(refusal(breakage, [change.name], situation));
   else if (autologin) findings.push(logsIn(name, [change.name]));
   return findings;
 }
 
-function refusal(
-  { code, cause, remedy, dropped }: Breakage,
-  lines: readonly string[],
-  { dialect }: Situation,
-): Finding {
-  // FreeBSD's getty is meant to carry on too, but exits wherever syslogd runs.
-  const survives = dropped && !dialect.startsWith("freebsd") && dialect !== "dragonfly";
-  const effect = survives ? "would run with the default speed and settings" : "would offer no login";
+function rootAllTheSame({ name, before, after }: Change, situation: Situation): Finding[] {
+  const now = after?.fields;
+  if (!before?.fields?.secure || now?.secure || !isEnabled(now) || !logsInRoot(now, situation)) return [];
+  const message = `without \`secure\`, root still gets a shell on ${name}: its class logs root in, with no password. Give the line another class.`;
+  return [{ code: "autologin", message }];
+}
+
+function refusal(breakage: Breakage, lines: readonly string[], situation: Situation): Finding {
+  const { code, cause, remedy } = breakage;
+  const effect = survives(breakage, situation)
+    ? "would run with the default speed and settings"
+    : "would offer no login";
   return { code, message: `${cause}, so getty on ${lines.join(", ")} ${effect}. ${remedy}` };
 }
 
@@ -68,9 +73,8 @@ export function guardsOfClasses(
   const [before, after] = [withGettytab(situation, situation.content), withGettytab(situation, content)];
   return (changes, request) => {
     if (changes.length === 0) return { findings: [], users: [] };
-    const leaves = changes.every((change) => change.givenBack || !change.after);
-    const reached = [...activeLinesByClass((leaves && request.comingLines) || situation.lines, situation)].filter(
-      ([name]) => [before, after].some((side) => drawsOn(name, changes, side)),
+    const reached = [...activeLinesByClass(linesUsing(changes, request, situation), situation)].filter(([name]) =>
+      [before, after].some((side) => drawsOn(name, changes, side)),
     );
     const changed = reached.filter(
       ([name]) => !isDeepStrictEqual(asGettyHasIt(name, before), asGettyHasIt(name, after)),
@@ -98,13 +102,22 @@ export function guardsOfClasses(
   };
 }
 
-function activeLinesByClass(lines: readonly Line[], { dialect, facts }: Situation): Map<string, string[]> {
+/** A class is written before the lines of its run, and removed after them. */
+export function linesUsing(
+  changes: readonly Change[],
+  { comingLines }: Request,
+  situation: Situation,
+): readonly Line[] {
+  return (changes.every((change) => change.givenBack || !change.after) && comingLines) || situation.lines;
+}
+
+function activeLinesByClass(lines: readonly Line[], situation: Situation): Map<string, string[]> {
   const users = new Map<string, string[]>();
   for (const line of lines) {
     const raw = fieldsAsRead(line);
     const [name, fields] = [toText(line.name ?? ""), raw && mapText(raw, toText)];
-    const used = gettyClassOf(fields?.command, dialect);
-    if (used !== undefined && isActive(name, fields, facts) !== false)
+    const used = gettyClassOf(fields?.command, situation.dialect);
+    if (used !== undefined && isActive(name, fields, situation.facts) !== false && !hasNoScreen(name, situation))
       users.set(used, [...(users.get(used) ?? []), name]);
   }
   return users;

@@ -1,8 +1,8 @@
 /** A host's ttys file and its gettytab are each judged by what the run makes of the other. */
 import { fileIdentity } from "../../declaration/target";
+import { afterClassPlan } from "../../plan/coming-classes";
 import { planForReview } from "../../plan/planner";
 import type { Request } from "../../plan/request";
-import { withGettytab } from "../../system/classes";
 import type { Spec } from "../inputs";
 import { type FileReview, type FileRun, reviewFile } from "./file";
 import type { Work } from "./steps";
@@ -57,5 +57,8 @@ function afterClasses(run: FileRun, gettytab: FileRun | undefined): FileRun {
   const requests = gettytab.works
     .map(({ request }) => request)
     .filter(({ classes }) => [...(classes?.keys() ?? [])].some((name) => coming.has(name)));
-  return { ...run, situation: withGettytab(run.situation, planForReview(gettytab.situation, requests).content) };
+  return {
+    ...run,
+    situation: afterClassPlan(run.situation, gettytab.situation, planForReview(gettytab.situation, requests)),
+  };
 }

@@ -128,7 +128,12 @@ class Passes {
     // does to other lines has been told already.
     const together = planForReview(this.first, this.requests).outcomes.slice(-requests.length);
     return outcomes.map((outcome, index) => {
-      const changes = outcome.changes.filter((change) => !change.undeclared);
+      const changes = outcome.changes
+        .filter((change) => !change.undeclared)
+        .map((change) => {
+          const { successors, mustRestart } = together[index]?.changes.find(({ name }) => name === change.name) ?? {};
+          return { ...change, successors, mustRestart };
+        });
       return { outcome: { ...outcome, changes, findings: together[index]?.findings ?? [] }, before };
     });
   }

@@ -54,7 +54,7 @@ export abstract class TtysResource extends StubbedResource {
     // The engine cannot pass `import` to a dynamic provider, so it travels as an input.
     const { import: importId, ...options } = opts;
     const program = Program.current();
-    const { clash, others, prerequisites, made } = program.neighbours.declare(kind, name, { ...args });
+    const { clash, others, twins, prerequisites, made } = program.neighbours.declare(kind, name, { ...args });
     const mustMatch = importId === undefined ? undefined : true;
     const context = (more: Partial<Context>): string =>
       JSON.stringify({ stack: stackName(), ...fromFleet, clash, mustMatch, ...more });
@@ -62,13 +62,13 @@ export abstract class TtysResource extends StubbedResource {
     const inputs = {
       ...declared,
       connection: withCredentials(connection),
-      __context: context({}),
+      // A turn later, the rest of the program has made its resources too.
+      __context: twins ? nextTurn().then(twins).then(context) : context({}),
       ...(coming && { __coming: JSON.stringify(coming) }),
       ...(kind === "file" && {
         entries: withPatternsSealed(declared.entries),
-        // A turn later, the rest of the program has made its resources too.
         __context: Promise.all([nextTurn().then(others), patternOrder(declared.entries)]).then(([spared, patterns]) =>
-          context({ others: spared, patterns }),
+          context({ others: spared, patterns, ...twins?.() }),
         ),
       }),
       ...secrecyMarkers(kind, declared),

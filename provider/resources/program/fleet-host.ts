@@ -80,12 +80,10 @@ function linesOf(site: Site): TtysResource[] {
     ...patterns.map(({ declared }) => declared),
     ...(sweeps(host) ? [{ absent: true }] : []),
   ]);
-  const off = named.filter((line) => stageOf(line) === "goes-off").map(({ name }) => name);
   const requiredWords = unportableWords(host);
 
   const make = (stage: Stage | undefined, dependsOn: TtysResource[]): TtysResource[] => {
-    const goingOff = stage && stage !== "goes-off" && off.length > 0 ? off : undefined;
-    const [context, opts] = [{ requiredWords, goingOff }, pulumi.mergeOptions(site.opts, { dependsOn })];
+    const [context, opts] = [{ requiredWords }, pulumi.mergeOptions(site.opts, { dependsOn })];
     const entries = patterns.map(({ key, declared }) => [key, declared] as const);
     return [
       ...named

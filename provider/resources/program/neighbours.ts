@@ -1,6 +1,9 @@
 import type * as pulumi from "@pulumi/pulumi";
 import type { Declaration } from "../../declaration/declaration";
 import { DEFAULT_PATH } from "../../declaration/target";
+import { FIELD_NAMES, pickFields } from "../../format/ttys/fields";
+import { isPattern } from "../../format/ttys/patterns";
+import { isSecondName } from "../../system/terminals";
 import type { Context, Kind, Properties } from "../inputs";
 import { isDeferred, isPlain } from "./known";
 import { stageOf } from "./login-order";
@@ -17,6 +20,8 @@ export interface Standing {
   readonly clash: Context["clash"];
   /** The lines that other resources have declared in the same file, so far. */
   others(): string[];
+  /** For a resource that turns a line on: what the others, so far, do to lines that may be on the same port. */
+  readonly twins?: () => Pick<Context, "goingOff" | "staying">;
   /** What it has to wait for, so that a class is there for as long as anything names it. */
   readonly prerequisites: pulumi.Resource[];
   made(resource: pulumi.Resource): void;
@@ -42,6 +47,8 @@ export class Neighbours {
     const file = this.keyOf(host, kind === "class" ? "gettytab" : (args.path ?? DEFAULT_PATH));
     const declared = this.files.get(file) ?? new Map<string, Neighbour>();
     this.files.set(file, declared);
+    const ofFile = (): Neighbour[] =>
+      earlier.filter((other) => other !== self && other.kind !== "class" && other.args.path === args.path);
     let clash: Context["clash"];
     for (const line of plainNames(self)) {
       const owner = declared.get(line);
@@ -51,6 +58,7 @@ export class Neighbours {
     return {
       clash,
       others: () => [...declared].flatMap(([line, owner]) => (owner === self ? [] : [line])).sort(),
+      ...(declarationsOf(self).some(([, line]) => turnsOn(line)) && { twins: () => twinsOf(self, ofFile()) }),
       prerequisites,
       made: (resource) => {
         self.resource = resource;
@@ -74,12 +82,40 @@ function plainNames({ kind, args: { name, entries } }: Neighbour): string[] {
   return isPlain(entries) ? Object.keys(entries) : [];
 }
 
+function declarationsOf({ kind, args }: Neighbour): [string, Declaration][] {
+  const all =
+    kind === "file" ? Object.entries(isPlain(args.entries) ? args.entries : {}) : [[args.name, args] as const];
+  return all.flatMap(([key, line]): [string, Declaration][] =>
+    kind !== "class" && typeof key === "string" ? [[key, isPlain(line) ? line : {}]] : [],
+  );
+}
+
+const turnsOn = ({ status }: Declaration): boolean => typeof status === "string" && status !== "off";
+
+/** Every terminal that `unmanaged` can turn off, which `console` is not. */
+const SWEPT = ["constty", "tty*", "cua*", "dty*"];
+
+function twinsOf(self: Neighbour, others: readonly Neighbour[]): Pick<Context, "goingOff" | "staying"> {
+  const mayBeSecond = (key: string): boolean => isSecondName(key) || isPattern(key);
+  const sharesWithAny = declarationsOf(self).some(([key, line]) => turnsOn(line) && mayBeSecond(key));
+  const lines = others.flatMap(declarationsOf).filter(([key]) => sharesWithAny || mayBeSecond(key));
+  const keysOf = (off: boolean): string[] =>
+    lines.filter(([, { status, absent }]) => (status === "off" || absent === true) === off).map(([key]) => key);
+  const sweeps = others.some(({ args }) => args.unmanaged === "off" || args.unmanaged === "remove");
+  const goingOff = [...keysOf(true), ...(sweeps ? SWEPT : [])].sort();
+  return { ...(goingOff.length > 0 && { goingOff }), staying: keysOf(false).sort() };
+}
+
 function waitsFor({ kind, args }: Neighbour, earlier: Neighbour): boolean {
   const isRemoval = (each: Properties): boolean => each.absent === true;
   if (kind === "class" && isRemoval(args)) return earlier.kind !== "class" || !isRemoval(earlier.args);
   if (earlier.kind !== "class" || isRemoval(earlier.args)) return false;
   if (kind === "class") return isPlain(args.capabilities) && args.capabilities.tc === earlier.args.name;
-  // The line may name the class already, or inherit from it, so any line that may start a getty waits.
-  const { status, absent, command } = args;
-  return kind === "file" || isDeferred([status, absent, command]) || stageOf(args as Declaration) === "gives-login";
+  // The line may name the class, or a login that it gives up may be replaced by one that does.
+  return (
+    kind === "file" ||
+    isDeferred(pickFields(args, FIELD_NAMES)) ||
+    isDeferred(args.absent) ||
+    stageOf(args) !== undefined
+  );
 }

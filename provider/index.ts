@@ -6,7 +6,7 @@ export type { Capabilities, ClassDeclaration, Declaration, Unmanaged } from "./d
 export type { GuardCode } from "./declaration/guard-codes";
 export * from "./format";
 export type { Inventory, InventoryHost, InventoryLayer } from "./inventory/schema";
-export type { ConnectionArgs, TargetArgs } from "./resources/program/base";
+export type { ConnectionArgs, LocalConnectionArgs, TargetArgs } from "./resources/program/base";
 export { TtysEntry, type TtysEntryArgs } from "./resources/program/entry";
 export { TtysFile, type TtysFileArgs } from "./resources/program/file";
 export { TtysFleet, type TtysFleetArgs, type TtysFleetOptions } from "./resources/program/fleet";

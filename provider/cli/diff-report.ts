@@ -1,13 +1,20 @@
 import type { Dialect } from "../format/dialects";
-import type { Raw } from "../format/text";
 import { blocks, describeFinding } from "../plan/findings";
-import type { Outcome } from "../plan/outcome";
+import type { Step } from "../plan/host-plan";
 import { isOwed } from "../plan/record";
-import type { Situation } from "../plan/situation";
 import { consequencesOf } from "../report/consequences";
 import { fold, type Remark } from "../report/fold";
 import { asMarkdown, fenced } from "../report/markdown";
-import { remarksOnOutcome, remarksOnOwed, remarksOnTroubles, sentences } from "../report/remarks";
+import {
+  describeOwed,
+  errorOf,
+  remarksOnDoubts,
+  remarksOnOutcome,
+  remarksOnOwed,
+  remarksOnTroubles,
+  sentences,
+} from "../report/remarks";
+import { HIDDEN, isSecret, withoutSecrets } from "../report/secrets";
 import { asText, summaryOf } from "../report/text";
 import { paint } from "./output";
 import { unifiedDiff } from "./unified-diff";
@@ -28,14 +35,8 @@ export interface HostReport extends FileReport {
   error?: string;
   dialect?: Dialect;
   gettytab?: FileReport;
-  /** Lines that do not run as the file says. They are no difference. */
+  /** Lines that do not run as the file says, or whose owner cannot be told. They are no difference. */
   notes?: string[];
-}
-
-export interface PlannedFile {
-  readonly situation: Situation;
-  readonly content: Raw;
-  readonly outcome: Outcome;
 }
 
 /** One host, for programs and for people. */
@@ -51,44 +52,66 @@ export function failureOf(host: string, error: string): Comparison {
   };
 }
 
-export function comparisonOf(host: string, ttys: PlannedFile, gettytab: PlannedFile | undefined): Comparison {
-  const files = gettytab ? [ttys, gettytab] : [ttys];
-  const remarks = files.flatMap(({ outcome, situation }) => [
-    ...remarksOnOutcome(host, outcome, situation),
-    ...remarksOnOwed(host, situation, "an earlier run still owes a reload, which `pulumi up --refresh` sends"),
-  ]);
-  const notes = remarksOnTroubles(host, ttys.outcome, ttys.situation);
-  remarks.push(...notes);
-  const [error] = files.flatMap(({ outcome, situation }) => outcome.error?.at(situation.path) ?? []);
-  if (error) return { ...failureOf(host, error.message), remarks };
+export function comparisonOf(host: string, steps: readonly Step[]): Comparison {
+  const [ofTtys = [], ofGettytab = []] = ["ttys", "gettytab"].map((subject) =>
+    steps.filter(({ situation }) => situation.subject === subject),
+  );
+  const notes = [
+    ...ofTtys.flatMap(({ outcome, situation }) => remarksOnTroubles(host, outcome, situation)),
+    ...[...ofTtys, ...ofGettytab.slice(0, 1)].flatMap(({ request, situation }) =>
+      remarksOnDoubts(host, request, situation),
+    ),
+  ];
+  const remarks = [
+    ...steps.flatMap(({ outcome, situation, request }) => {
+      const sender = request.mode === "apply" ? "this run" : "`pulumi up --refresh` or `bsd-ttys apply`";
+      const owed = `an earlier run still owes ${describeOwed(situation)}, which ${sender} makes good`;
+      return [...remarksOnOutcome(host, outcome, situation), ...remarksOnOwed(host, situation, owed)];
+    }),
+    ...notes,
+  ];
+  const failed = steps.find(({ outcome }) => outcome.error);
+  if (failed)
+    return { ...failureOf(host, `${failed.situation.path}: ${errorOf(failed.outcome, failed.situation)}`), remarks };
 
-  const differs = files.some(({ content, situation }) => content !== situation.content || isOwed(situation.owed));
+  const differs = steps.some(({ content, situation }) => content !== situation.content || isOwed(situation.owed));
   const report: HostReport = {
     host,
     status: differs ? "differs" : "clean",
-    dialect: ttys.situation.dialect,
-    ...fileReport(ttys),
+    dialect: steps[0]?.situation.dialect,
+    ...fileReport(ofTtys),
     ...(notes.length > 0 && { notes: notes.flatMap(({ lines }) => lines.map((line) => line.trim())) }),
-    ...(gettytab && { gettytab: fileReport(gettytab) }),
+    ...(ofGettytab.length > 0 && { gettytab: fileReport(ofGettytab) }),
   };
   return { report, remarks };
 }
 
-function fileReport({ situation, content, outcome }: PlannedFile): FileReport {
+/** `steps` are those of one file. */
+function fileReport(steps: readonly Step[]): FileReport {
+  const [{ situation }, { content }] = [steps[0], steps.at(-1)] as [Step, Step];
   return {
     file: situation.path,
-    diff: unifiedDiff(situation.path, situation.content, content).join("\n"),
-    changes: outcome.changes.map((change) => ({
-      name: change.name,
-      before: change.before?.text ?? null,
-      after: change.after?.text ?? null,
-      consequences: consequencesOf(change, situation, outcome.request),
-    })),
-    guards: outcome.findings.map((finding) => ({
-      code: finding.code,
-      severity: blocks(finding) ? "refusal" : "warning",
-      message: describeFinding(finding),
-    })),
+    diff: unifiedDiff(situation.path, ...withoutSecrets(situation, content)).join("\n"),
+    changes: steps.flatMap(({ outcome, situation: found }) =>
+      outcome.changes.map((change) => {
+        const { name, before, after } = change;
+        if (isSecret(name, situation))
+          return { name, before: before ? HIDDEN : null, after: after ? HIDDEN : null, consequences: [] };
+        return {
+          name,
+          before: before?.text ?? null,
+          after: after?.text ?? null,
+          consequences: consequencesOf(change, found, outcome.request),
+        };
+      }),
+    ),
+    guards: steps
+      .flatMap(({ outcome }) => outcome.findings)
+      .map((finding) => ({
+        code: finding.code,
+        severity: blocks(finding) ? "refusal" : "warning",
+        message: describeFinding(finding),
+      })),
     reloadOwed: isOwed(situation.owed),
   };
 }

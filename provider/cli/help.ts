@@ -4,7 +4,13 @@ import { FLAGS, STATUSES } from "../format/ttys/fields";
 const DIALECT = `  --dialect D      ${DIALECTS.join(", ")}
                    Default: the system that the file shows, or else this BSD, or else freebsd.`;
 const READING = `  --group NAME     Only the hosts in this group. May be repeated.
-  --parallel N     How many hosts to read at once. Default: 32.`;
+  --parallel N     How many hosts at once. Default: 32.`;
+
+const FLEET = `  --inventory FILE Default: inventory.yaml.
+  --format F       text (default), markdown or json.
+${READING}`;
+const WRITING = `  --yes            Do not ask. Without it and with no terminal, nothing is written.
+${FLEET}`;
 
 export const OVERVIEW = `Usage: bsd-ttys COMMAND [OPTIONS]
 
@@ -12,7 +18,10 @@ export const OVERVIEW = `Usage: bsd-ttys COMMAND [OPTIONS]
   lint FILE...                   Find mistakes in ttys files, gettytabs and inventories.
   set FILE NAME FIELD=VALUE...   Edit lines or a class of a local file.
   import [HOST...]               Read hosts and print their declaration.
-  diff --inventory FILE          Compare hosts with an inventory.
+  diff [HOST...]                 Compare hosts with an inventory.
+  status [HOST...]               Show on which hosts someone can get in without the network.
+  apply [HOST...]                Bring hosts into line with an inventory, without Pulumi.
+  destroy [HOST...]              Give back all that apply took.
 
   bsd-ttys COMMAND --help        Show a command's options.
   bsd-ttys --version
@@ -69,14 +78,35 @@ ${READING}
 For hosts that are not yet in the inventory:
 
   --user NAME  --port N  --identity KEYFILE  --proxy [USER@]HOST[:PORT]  --become doas|sudo
-  --known-hosts FILE  --host-key-checking strict|accept-new|off  --transport auto|ssh2|openssh
+  --known-hosts FILE  --host-key-checking strict|accept-new|off  --transport auto|ssh2|openssh|local
   --root DIR  --path FILE  --dialect D`,
 
-  diff: `Usage: bsd-ttys diff --inventory FILE [--format text|markdown|json]
+  diff: `Usage: bsd-ttys diff [HOST...] [--inventory FILE] [--format text|markdown|json]
 
-Shows what \`pulumi up --refresh\` would change on each host, and what would follow. Changes nothing.
-Exits with 1 if a host differs, and with 2 if one could not be read or planned.
+Shows what \`pulumi up --refresh\` or \`bsd-ttys apply\` would change on each host, and what would follow.
+Changes nothing. Exits with 1 if a host differs, and with 2 if one could not be read or planned.
 
-  --format F       text (default), markdown or json.
-${READING}`,
+${FLEET}`,
+
+  status: `Usage: bsd-ttys status [HOST...] [--inventory FILE] [--format text|markdown|json]
+
+One row for each host: its proven ways in, who is on, who owns its lines, and what is wrong or owed.
+Changes nothing. Exits with 1 if a host has no proven way in, or a line that does not run as the file
+says, and with 2 if one could not be read.
+
+${FLEET}`,
+
+  apply: `Usage: bsd-ttys apply [HOST...] [--inventory FILE] [--yes]
+
+Shows what would change and asks, then writes just that, wave by wave. What has left the inventory
+is given back. Exits with 2 unless every host is done.
+
+${WRITING}`,
+
+  destroy: `Usage: bsd-ttys destroy [HOST...] [--inventory FILE] [--yes]
+
+Shows what apply has taken and asks, then gives it back. Run it on a host before you take that host
+out of the inventory. Exits with 2 unless every host is done.
+
+${WRITING}`,
 } as const;

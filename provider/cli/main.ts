@@ -15,6 +15,9 @@ const COMMANDS: Readonly<Record<keyof typeof HELP, () => Promise<Command>>> = {
   set: () => import("./set.js"),
   import: () => import("./import.js"),
   diff: () => import("./diff.js"),
+  status: () => import("./status.js"),
+  apply: () => import("./apply.js"),
+  destroy: () => import("./apply.js").then(({ run }) => ({ run: (args) => run(args, "destroy") })),
 };
 
 function isCommand(name: string | undefined): name is keyof typeof COMMANDS {

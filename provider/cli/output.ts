@@ -16,6 +16,11 @@ export function complain(message: string): void {
   process.stderr.write(`bsd-ttys: ${message.split("\n").map(printable).join("\n")}\n`);
 }
 
+/** One line that is written over by the next, on a terminal only. */
+export function showProgress(text: string): void {
+  if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${text}`);
+}
+
 export function paint(colour: keyof typeof COLOURS, text: string): string {
   return process.stdout.isTTY && process.stdout.hasColors() ? `\x1b[${COLOURS[colour]}m${text}\x1b[0m` : text;
 }

@@ -1,12 +1,11 @@
+import { existsSync } from "node:fs";
+import { TtysError } from "../format/errors";
 import { type GettytabClass, GettytabDocument } from "../format/gettytab/document";
-import { printable } from "../format/text";
 import type { Entry } from "../format/ttys/getttyent";
 import { givenDialect, parseArguments, usage } from "./arguments";
 import { describeDiagnostic, openDocument } from "./documents";
-import { EXIT, paint, print, printJson } from "./output";
-
-/** One long command should not push every other row off the screen. */
-const WIDEST_COLUMN = 48;
+import { EXIT, printJson } from "./output";
+import { printTable } from "./table";
 
 export function run(args: string[]): number {
   const { values, positionals } = parseArguments("show", args, {
@@ -15,6 +14,10 @@ export function run(args: string[]): number {
   });
   const [file] = positionals;
   if (file === undefined || positionals.length > 1) throw usage("show", "show takes one file.");
+  if (!file.includes("/") && !existsSync(file)) {
+    const remedy = `If that is a host: \`bsd-ttys status ${file}\` shows its ways in, and \`bsd-ttys import ${file}\` its lines.`;
+    throw new TtysError("file", `cannot read ${file}: no such file or folder. show reads local files. ${remedy}`);
+  }
   const document = openDocument(file, givenDialect(values.dialect));
   const { diagnostics } = document;
   const isGettytab = document instanceof GettytabDocument;
@@ -26,18 +29,6 @@ export function run(args: string[]): number {
   else printTable(["NAME", "COMMAND", "TYPE", "FLAGS", "COMMENT"], document.entries.map(cellsOf));
   for (const diagnostic of diagnostics) console.error(describeDiagnostic(file, diagnostic));
   return EXIT.clean;
-}
-
-function printTable(headings: readonly string[], cells: readonly string[][]): void {
-  const rows = [headings, ...cells.map((row) => row.map((cell) => printable(cell).replaceAll("\t", " ")))];
-  const widths = headings.map((_, column) => rows.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0));
-  const [heading = "", ...body] = rows.map((row) =>
-    row
-      .map((cell, column) => cell.padEnd(Math.min(widths[column] ?? 0, WIDEST_COLUMN)))
-      .join("  ")
-      .trimEnd(),
-  );
-  print([paint("bold", heading), ...body].join("\n"));
 }
 
 function classCells({ names, capabilities }: GettytabClass): string[] {

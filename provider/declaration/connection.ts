@@ -40,11 +40,16 @@ export interface Connection extends Hop {
   become?: "doas" | "sudo";
   /** Seconds for each remote command. Default: 60. */
   commandTimeout?: number;
-  /** `openssh` runs your own `ssh`. `auto` is `ssh2` unless the host needs `ssh`. Default: `BSD_TTYS_TRANSPORT`, or `auto`. */
-  transport?: (typeof TRANSPORTS)[number];
+  /**
+   * `openssh` runs your own `ssh`. `auto` is `ssh2` unless the host needs `ssh`. `local` is this machine, whatever `host`
+   * says. Default: `BSD_TTYS_TRANSPORT`, or `auto`.
+   */
+  transport?: (typeof TRANSPORTS)[number] | "local";
 }
 
+/** Those that the environment may choose. `local` there would send every host's lines to this machine. */
 export const TRANSPORTS = ["auto", "ssh2", "openssh"] as const;
+export const LOCAL_HOST = "localhost";
 export const CREDENTIALS = ["password", "privateKey", "privateKeyPassword"] as const;
 
 // Both reach ssh's command line and a user's ProxyCommand, so they are held to what ssh itself accepts there.
@@ -79,6 +84,6 @@ export function sessionShape(spelling: Spelling): z.ZodRawShape {
   return {
     become: spelling.choice(["doas", "sudo"]).optional(),
     commandTimeout: spelling.number(seconds()).optional(),
-    transport: spelling.choice(TRANSPORTS).optional(),
+    transport: spelling.choice([...TRANSPORTS, "local"]).optional(),
   };
 }

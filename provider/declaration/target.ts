@@ -44,7 +44,8 @@ export function reloadOf(target: Target): boolean | string {
 
 /** Equal for two targets that are certainly one file. Other names for it show only on the host. */
 export function fileIdentity(target: Target): string {
-  const { host, port, proxy } = target.connection;
+  const { host, port, proxy, transport } = target.connection;
+  if (transport === "local") return JSON.stringify([transport, normal(rootOf(target) + pathOf(target))]);
   const via = proxy && [proxy.host.toLowerCase(), proxy.port ?? 22];
   return JSON.stringify([host.toLowerCase(), port ?? 22, via, normal(rootOf(target) + pathOf(target))]);
 }

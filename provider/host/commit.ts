@@ -92,7 +92,7 @@ async function send(
     command,
     ttyflags.join(" "),
     restart.join(" "),
-    write.final || watched.length > 0 ? "yes" : "no",
+    write.owesFlags ? "if-flagged" : write.final || watched.length > 0 ? "yes" : "no",
     ...[probed, idle, evicted, unattended, starting, stopping, renewed, shared].map((words) => words.join(" ")),
     ...[watched, restored].map((lines) =>
       lines.flatMap(({ name, terminal, argument, proof, need }) => [name, terminal, argument, proof, need]).join(" "),

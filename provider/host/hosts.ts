@@ -1,25 +1,29 @@
+import type { Connection } from "../declaration/connection";
 import { ALLOW_VARIABLE, GUARD_CODES } from "../declaration/guard-codes";
 import { pathOf, reloadOf, rootOf, type Target } from "../declaration/target";
 import { TtysError } from "../format/errors";
 import { isOneOf } from "../format/values";
 import { planForApply } from "../plan/planner";
-import type { Request } from "../plan/request";
+import { ofResource, type Request } from "../plan/request";
 import type { Situation } from "../plan/situation";
 import { PATIENCE, type Patience } from "../ssh/dial";
 import { connectionKey, Pool } from "../ssh/pool";
 import { type Batch, Batches } from "./batches";
 import { type Serves, surveyFor } from "./gathering";
 import { Lookahead } from "./lookahead";
+import { Outages } from "./outages";
 import { Remote } from "./remote";
 import type { Result } from "./result";
-import { Silences } from "./silences";
 import { transact } from "./transaction";
+
+/** A host that did not answer a write gets another chance after this long, as it may have been rebooting. */
+const OUTAGE_MS = 60_000;
 
 /** The way to every host. Concurrent calls for one file share a connection, a read and a write. */
 export class Hosts {
   private readonly pool: Pool;
   private readonly lookahead = new Lookahead();
-  private readonly silences = new Silences();
+  private readonly outages = new Outages(OUTAGE_MS);
   private readonly lastWrites = new Map<string, number>();
   private readonly reads = new Batches<Request, Situation>();
   private readonly writes = new Batches<Request, Result>();
@@ -41,17 +45,19 @@ export class Hosts {
   /** Rejects if the whole file fails. The failure of one request is in its result. */
   apply(target: Target, request: Request): Promise<Result> {
     const remote = new Remote(this.pool, target, subjectOf(request), PATIENCE.write, true);
-    const result = share(this.writes, remote, request, (batch) => this.write(remote, batch));
-    for (const connection of this.lookahead.after(target.connection, request.saved === undefined)) {
+    const result = this.outages.unlessDown(target.connection, () =>
+      share(this.writes, remote, request, (batch) => this.write(remote, batch)),
+    );
+    for (const connection of this.lookahead.after(target.connection, ofResource(request).saved === undefined)) {
       // A failure is for the host's own turn to report.
       this.pool.use(connection, PATIENCE.write, false, async () => {}).catch(() => {});
     }
     return result;
   }
 
-  /** Notes the targets that may be applied soon, in order, so that `apply` can log in to the next ones early. */
-  expect(targets: readonly Target[]): void {
-    this.lookahead.expect(targets.map(({ connection }) => connection));
+  /** Notes the hosts that may be written to soon, in order, so that `apply` can log in to the next ones early. */
+  expect(connections: readonly Connection[]): void {
+    this.lookahead.expect(connections);
   }
 
   close(): void {
@@ -64,7 +70,6 @@ export class Hosts {
     // A latecomer may have waited for what the survey is too early to show, such as its class or its program.
     const serves: Serves = (situation, requests) =>
       this.lastWrites.get(host) === before && planForApply(situation, requests).outcomes.every(({ error }) => !error);
-    await this.silences.unlessSilent(host, () => remote.connect());
     try {
       return await transact(remote, ...(await surveyFor(remote, batch, serves)));
     } finally {
@@ -98,9 +103,9 @@ function subjectOf({ classes }: Request): Situation["subject"] {
 }
 
 function batchKey({ target, subject }: Remote): string {
-  const connection = Object.entries(target.connection).sort(([a], [b]) => a.localeCompare(b));
   return JSON.stringify([
-    connection,
+    connectionKey(target.connection),
+    target.connection.commandTimeout,
     subject,
     rootOf(target),
     target.path && pathOf(target),

@@ -42,13 +42,17 @@ export async function survey(remote: Remote, requests: readonly Request[]): Prom
   const content = within(path, () => decodeFile(Buffer.from(raw("content"), "latin1")));
   const conditions = linesOf(reply, "conditions");
   const unfinished = conditions.includes("unfinished");
+  const { isDamaged, ...record } = decodeRecord(toText(raw("record")), unfinished, content);
+  const recordPath = printable(toText(raw("record-path")));
+  const problem = conditions.includes("record-read") ? "damaged" : "unreadable";
   return {
     subject,
     path,
     dialect,
     content,
     lines: parseLines(subject === "ttys" ? content : raw("ttys"), TRAITS[dialect]),
-    ...decodeRecord(toText(raw("record")), unfinished, content),
+    ...record,
+    ...(isDamaged && recordPath !== "" && { recordFault: { path: recordPath, problem } }),
     record: raw("record"),
     untidy: unfinished || conditions.includes("debris"),
     facts,

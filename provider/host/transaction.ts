@@ -1,8 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { TtysError } from "../format/errors";
+import { NO_CHECKS } from "../plan/checks";
 import type { Finding } from "../plan/findings";
 import { nextWrite } from "../plan/next-write";
+import { digestOf } from "../plan/outcome";
 import { planForApply } from "../plan/planner";
+import { NOTHING_OWED } from "../plan/record";
 import type { Request } from "../plan/request";
 import type { Situation } from "../plan/situation";
 import { type Commit, commit } from "./commit";
@@ -40,6 +43,7 @@ export async function transact(remote: Remote, first: Situation, all: readonly R
       }
       const plan = planForApply(situation, requests);
       const results = plan.outcomes.map((outcome) => ({ situation, outcome }));
+      if (!partlyDone) requireConfirmed(results);
       const write = nextWrite(situation, plan);
       if (!write) return inOrder(results);
 
@@ -63,6 +67,7 @@ export async function transact(remote: Remote, first: Situation, all: readonly R
           if (!sent.undone || requests.length === 0) return inOrder(results);
           break;
         case "done":
+          if (write.owesFlags && sent.unappliedFlags.length > 0) await oweFlags(remote, requests, sent.unappliedFlags);
           if (write.final)
             return inOrder(results.map((result) => withSkippedWatch(withFlagFailures(result, sent), sent)));
           partlyDone = results;
@@ -72,6 +77,42 @@ export async function transact(remote: Remote, first: Situation, all: readonly R
   } catch (error) {
     if (!partlyDone || !(error instanceof TtysError)) throw error;
     return inOrder(partlyDone.map((result) => ({ ...result, unfinished: error })));
+  }
+}
+
+function requireConfirmed(results: readonly Result[]): void {
+  for (const { outcome, situation } of results) {
+    const { request, error } = outcome;
+    if (
+      error ||
+      request.mode !== "apply" ||
+      (request.confirmed ?? digestOf(outcome, situation)) === digestOf(outcome, situation)
+    )
+      continue;
+    throw new TtysError(
+      "changed-meanwhile",
+      `the host has changed since the report, and the plan for ${situation.path} is no longer the one that was shown. That file was left alone. Run again to see the new plan.`,
+    );
+  }
+}
+
+/** The commit has left its record unfinished, with all of its follow-up. This narrows that to what failed. */
+async function oweFlags(remote: Remote, requests: readonly Request[], names: readonly string[]): Promise<void> {
+  try {
+    const situation = await survey(remote, requests);
+    const { content, ledger, facts } = situation;
+    const followUp = { ...NOTHING_OWED, ttyflags: [...names] };
+    await commit(remote, situation, {
+      content,
+      ledger,
+      followUp,
+      checks: NO_CHECKS,
+      outdated: facts.edits?.ttys?.outdated,
+      final: false,
+    });
+  } catch (error) {
+    // To owe too much does no harm.
+    if (!(error instanceof TtysError)) throw error;
   }
 }
 
@@ -92,9 +133,9 @@ async function backOff(mostMs: number, deadline: number, path: string): Promise<
 }
 
 function withFlagFailures(result: Result, { unappliedFlags, complaint }: Extract<Commit, { result: "done" }>): Result {
-  const { request, changes } = result.outcome;
+  const { request, changes, declared } = result.outcome;
   const own = unappliedFlags.filter(
-    (name) => request.entries.has(name) || changes.some((change) => change.name === name),
+    (name) => request.mode === "apply" || declared.has(name) || changes.some((change) => change.name === name),
   );
   if (own.length === 0) return result;
   const message = `the file is written and reloaded, but ttyflags failed for ${own.join(", ")} (${complaint || "it gave no reason"}). Check the device, then run again.`;

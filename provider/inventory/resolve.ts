@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { classFromFlat, mergeClasses } from "../declaration/classes";
-import { type Connection, hostProblem } from "../declaration/connection";
+import { type Connection, hostProblem, LOCAL_HOST } from "../declaration/connection";
 import type { ClassDeclaration, Declaration, Unmanaged } from "../declaration/declaration";
 import type { InputProblem } from "../declaration/schema";
 import { fileIdentity, type Target } from "../declaration/target";
@@ -51,6 +51,7 @@ export function resolveHost(inventory: Inventory, name: string, host: InventoryH
     for (const [key, declared] of Object.entries(gettytab))
       classes.set(key, mergeClasses(classes.get(key), classFromFlat(declared)));
   }
+  if (connection?.transport === "local") connection = { ...connection, host: LOCAL_HOST };
   const { unmanaged, ...target } = options;
   return { name, groups, target: { ...target, connection: connection as Connection }, unmanaged, entries, classes };
 }

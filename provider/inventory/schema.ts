@@ -45,6 +45,8 @@ export interface InventoryHost extends InventoryLayer {
 export interface Inventory {
   /** The format of the inventory: 2 if it has patterns, so that older releases refuse it. Default: 1. */
   version?: number;
+  /** For `bsd-ttys apply`: who owns the lines. Two inventories for one host need a name each. Default: none. */
+  name?: string;
   /** What holds for every host. Default: nothing. */
   defaults?: InventoryLayer;
   /** One resource for each line, or one for each host. Default: `per-line`. */
@@ -132,6 +134,9 @@ export const inventorySchema = strict({
   version: AS_TYPED.number(z.literal([1, INVENTORY_VERSION], expecting(`1 or ${INVENTORY_VERSION}`)))
     .optional()
     .describe("The format of the inventory."),
+  name: checked(AS_TYPED.text, (name) => (name === "" ? "must not be empty" : textProblem(name)))
+    .optional()
+    .describe("Who owns the lines, for bsd-ttys apply."),
   defaults: orEmpty(sharedLayer).optional().describe("What holds for every host."),
   resources: AS_TYPED.choice(["per-line", "per-host"])
     .optional()

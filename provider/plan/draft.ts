@@ -3,19 +3,25 @@ import type { Slots, Unit } from "../format/slots";
 import { printable, type Raw, toRaw, toText } from "../format/text";
 import { wordsNeeded } from "../format/ttys/fields";
 import type { Line } from "../format/ttys/line";
-import { type Expansion, expand, isHeldBy } from "./expand";
+import { type Expansion, expand } from "./expand";
 import { Custody } from "./give-back";
 import { byName } from "./order";
 import type { Claim, Ledger } from "./record";
-import type { Request } from "./request";
+import { ofResource, type Request } from "./request";
 import type { Situation } from "./situation";
 import type { Declared, Subject } from "./subjects/subject";
+import { tenureOf } from "./tenure";
 import { fateOf, isTurnedOnBy, newTwins } from "./twins";
 import { requireWordOnHost } from "./words";
 
-function sweepOf({ unmanaged }: Request): Declared | undefined {
+function sweepOf({ unmanaged }: Pick<Request, "unmanaged">): Declared | undefined {
   if (unmanaged === "off") return { status: "off" };
   return unmanaged === "remove" ? { absent: true } : undefined;
+}
+
+function answersFor(claim: Claim, request: Request): boolean {
+  const tenure = tenureOf(claim, request);
+  return tenure === "mine" || (tenure === "leaving" && claim.swept === true && sweepOf(request) !== undefined);
 }
 
 export interface Touch {
@@ -46,7 +52,7 @@ export class Draft {
     this.editor = this.custody.editor;
     this.claims = new Map(situation.ledger.claims.map((claim) => [claim.name, claim]));
     this.unterminated = situation.ledger.unterminated;
-    for (const { saved } of requests) if (saved) this.recover(saved);
+    for (const { saved } of requests.map(ofResource)) if (saved) this.recover(saved);
     this.reservePlaces();
     const claims = [...this.claims.values()];
     const named = new Set(requests.flatMap((request) => [...request.entries.keys()]));
@@ -63,7 +69,7 @@ export class Draft {
   }
 
   takeDeclared(request: Request): void {
-    for (const [word, name] of Object.entries(request.requiredWords ?? {}))
+    for (const [word, name] of Object.entries(ofResource(request).requiredWords ?? {}))
       within(name, () => requireWordOnHost(word, this.situation));
     for (const [name, declared] of [...this.expansionOf(request).declared].sort(([a], [b]) => byName(a, b))) {
       within(printable(name), () => {
@@ -75,9 +81,10 @@ export class Draft {
   }
 
   giveBackUndeclared(request: Request): void {
+    if ("keepsRest" in request && request.keepsRest) return;
     const { isAnothers } = this.expansionOf(request);
     for (const claim of [...this.claims.values()]) {
-      if (!isHeldBy(claim, request) || this.touches.has(claim.name) || isAnothers(claim.name)) continue;
+      if (this.touches.has(claim.name) || isAnothers(claim.name) || !answersFor(claim, request)) continue;
       within(printable(claim.name), () => {
         const sweep = claim.swept && sweepOf(request);
         if (sweep && (claim.declared.absent || this.editor.find(toRaw(claim.name)))) {
@@ -92,8 +99,19 @@ export class Draft {
   /** Runs after the give-back, so that a line which has just left `entries` is swept in the same write. */
   sweepUnmanaged(request: Request): void {
     const sweep = sweepOf(request);
-    if (!sweep) return;
     const { isAnothers } = this.expansionOf(request);
+    const { owner, unmanaged = "keep" } = request;
+    for (const { heir, ...claim } of this.claims.values()) {
+      // Pulumi deletes last, so a resource that has left the program still holds its line.
+      const inherits =
+        unmanaged !== "keep" &&
+        claim.name !== "console" &&
+        !isAnothers(claim.name) &&
+        tenureOf(claim, request) === "unnamed";
+      if (inherits || heir?.owner === owner)
+        this.claims.set(claim.name, { ...claim, ...(inherits && { heir: { owner, unmanaged } }) });
+    }
+    if (!sweep) return;
     for (const unit of this.editor.lines) {
       const name = toText(unit.name ?? "");
       if (this.subject.isOn(unit) && name !== "console" && !isAnothers(name) && !this.claims.has(name))
@@ -167,14 +185,22 @@ export class Draft {
     this.custody.giveBack(claim);
     this.claims.delete(claim.name);
     this.touches.set(claim.name, { request, givenBack: true, prior: claim });
+    const { name, heir } = claim;
+    const unit = heir && this.editor.find(toRaw(name));
+    if (!heir || heir.owner === request.owner || !unit || !this.subject.isOn(unit)) return;
+    this.take(request, name, sweepOf(heir) ?? {}, true);
+    this.passTo(heir.owner, name);
   }
 
   /** Turns a line off in this request's write, on behalf of the owner of `holder` if there is one. */
   private holdOff(request: Request, name: string, holder: Claim | undefined): void {
     this.take(request, name, { ...this.claims.get(name)?.declared, status: "off" }, false);
+    if (holder) this.passTo(holder.owner, name, holder.secret);
+  }
+
+  private passTo(owner: string, name: string, secret?: boolean): void {
     const claim = this.claims.get(name);
-    if (claim && holder)
-      this.claims.set(name, { ...claim, owner: holder.owner, ...(holder.secret && { secret: true }) });
+    if (claim) this.claims.set(name, { ...claim, owner, ...(secret && { secret }) });
   }
 
   private take(request: Request, name: string, declared: Declared, swept: boolean): void {
@@ -184,11 +210,12 @@ export class Draft {
     this.claims.set(name, {
       name,
       owner: request.owner,
-      stack: request.stack ?? "",
+      stack: request.stack,
       ...(request.inventory && { inventory: request.inventory }),
       declared,
       ...(swept && { swept }),
-      ...(request.secret && { secret: true }),
+      // The command line cannot know whether the line still holds the secret of its last owner.
+      ...((request.mode === "single" || request.mode === "file" ? request.secret : prior?.secret) && { secret: true }),
       ...this.custody.take(name, declared, prior),
     });
     this.touches.set(name, { request, givenBack: false, prior: prior ?? this.touches.get(name)?.prior });

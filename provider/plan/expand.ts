@@ -8,6 +8,7 @@ import type { Claim } from "./record";
 import type { Request } from "./request";
 import type { Situation } from "./situation";
 import type { Declared } from "./subjects/subject";
+import { tenureOf } from "./tenure";
 
 /** A request in terms of the lines or classes that this file has. */
 export interface Expansion {
@@ -22,15 +23,6 @@ export interface Expansion {
   isAnothers(name: string): boolean;
 }
 
-export function isHeldBy(claim: Claim, request: Request): boolean {
-  if (claim.owner === request.owner) return true;
-  if (request.stack !== undefined && claim.stack !== request.stack) return false;
-  if (claim.swept && (request.unmanaged ?? "keep") !== "keep") return true;
-  const { inventory } = request;
-  if (!request.others || !inventory || claim.inventory?.host !== inventory.host) return false;
-  return inventory.fleet === undefined || inventory.fleet === claim.inventory.fleet;
-}
-
 /**
  * `claims` may hold more than the host's record does, where a resource's state has made up for a lost one.
  * `named` are the keys of the requests that are planned with this one.
@@ -41,7 +33,7 @@ export function expand(
   claims: readonly Claim[] = situation.ledger.claims,
   named: ReadonlySet<string> = new Set(),
 ): Expansion {
-  const others = new Set(request.others);
+  const others = othersOf(request);
   const plain = { skipped: [], findings: [], isAnothers: (name: string): boolean => others.has(name) };
   if (request.classes) {
     const classes = [...request.classes].map(([name, { absent, capabilities = {} }]): [string, Declared] => [
@@ -64,7 +56,7 @@ function expandLines(
   const present = new Set(situation.lines.map((line) => line.name));
   const original = originalLines(situation, claims);
   const exists = (name: string): boolean => present.has(toRaw(name)) || original.has(name);
-  const others = new Set(request.others);
+  const others = othersOf(request);
   const patterns = patternsIn(request.entries, exists);
   const theirs = patternsIn(
     [...others].map((key) => [key, {}] as const),
@@ -122,10 +114,11 @@ function originalLines({ lines, dialect }: Situation, claims: ReadonlyMap<string
   return found;
 }
 
-/** With `others` the request knows all that its stack still declares, so any other claim of that stack is on its way out. */
 function isFreeFor(request: Request, claim: Claim | undefined): boolean {
-  return !claim || isHeldBy(claim, request) || (request.others !== undefined && claim.stack === request.stack);
+  return !claim || ["mine", "leaving", "unnamed"].includes(tenureOf(claim, request));
 }
+
+const othersOf = (request: Request): Set<string> => new Set(request.mode === "file" ? request.others : []);
 
 function noMatch({ key, matches }: Pattern, { lines }: Situation, original: ReadonlyMap<string, Line>): Finding {
   const commented = commentedOut(lines).find((line) => matches(matchableName(line) ?? ""));

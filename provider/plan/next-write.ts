@@ -12,6 +12,7 @@ import { type Checks, checksOf, NO_CHECKS, restartsOf, systemAfter } from "./che
 import { canReload } from "./guards/host";
 import type { Plan } from "./planner";
 import { type Claim, type FollowUp, isOwed, isSameLedger, type Ledger } from "./record";
+import { ofResource } from "./request";
 import type { Situation } from "./situation";
 
 /** One commit to a host. */
@@ -22,6 +23,8 @@ export interface Write {
   readonly checks: Checks;
   /** For the record: the processes that will not have read the new file. */
   readonly outdated?: readonly number[];
+  /** If ttyflags fails, the record stays unfinished, since no other state is going to remember that. */
+  readonly owesFlags?: boolean;
   /** False if the plan needs another after this one. */
   readonly final: boolean;
 }
@@ -41,7 +44,10 @@ export function nextWrite(situation: Situation, plan: Plan): Write | undefined {
     outdated: isKnown ? [...outdatedBy(situation, after).values()] : undefined,
     final: true,
   };
-  const write = clearingDeviceFlags(situation, plan, whole, after) ?? whole;
+  const write = clearingDeviceFlags(situation, plan, whole, after) ?? {
+    ...whole,
+    owesFlags: plan.outcomes.some(({ request }) => request.mode === "apply"),
+  };
   if (write.content !== situation.content || isOwed(write.followUp)) return write;
   // Adopting a line needs no right to write: the record can be done without.
   const recordChanged = !isSameLedger(write.ledger, situation.ledger);
@@ -55,7 +61,9 @@ function followUpOf(situation: Situation, plan: Plan): FollowUp {
   const gone = new Set(changes.filter((change) => !change.after).map((change) => change.name));
   const ttyflags = [
     ...owed.ttyflags.filter((name) => situation.lines.some((line) => line.name === toRaw(name))),
-    ...outcomes.flatMap(({ request, after }) => request.unappliedFlags?.filter((name) => after.has(name)) ?? []),
+    ...outcomes.flatMap(
+      ({ request, after }) => ofResource(request).unappliedFlags?.filter((name) => after.has(name)) ?? [],
+    ),
     ...changes.filter(changesDeviceFlags).map((change) => change.name),
   ];
   const restart = outcomes.flatMap((outcome) => restartsOf(outcome, situation));

@@ -1,18 +1,21 @@
 import { isDeepStrictEqual } from "node:util";
+import { OBSTACLES } from "../declaration/guard-codes";
 import { TtysError } from "../format/errors";
 import { printable, type Raw, toText } from "../format/text";
 import type { Line } from "../format/ttys/line";
+import { isOneOf } from "../format/values";
 import type { Change, LineState } from "../system/change";
-import { withComingClasses } from "./coming-classes";
+import { effectOf, hangsUp } from "../system/effects";
 import type { Draft } from "./draft";
 import type { Finding } from "./findings";
 import { guardsFor } from "./guards";
 import { gettytabGuardsFor } from "./guards/gettytab";
 import { guardVerify } from "./guards/verify";
 import type { Claim, Ledger } from "./record";
-import type { Request } from "./request";
+import { ofResource, type Request } from "./request";
 import type { Situation } from "./situation";
 import type { Declared, Subject, View } from "./subjects/subject";
+import { describeStack, tenureOf } from "./tenure";
 import { doubtfulWords } from "./words";
 
 /** What a plan holds for one request. With an error, none of the request is in the plan. */
@@ -36,6 +39,8 @@ export interface Outcome {
   readonly saved: Ledger;
 }
 
+const HIDDEN = "the reason is not shown, as a line that it concerns holds a secret. The manual explains each code.";
+
 type Guard = (own: readonly Change[], request: Request) => Pick<Outcome, "changes" | "findings" | "users">;
 
 export function failedOutcome(draft: Draft, request: Request, error: TtysError | undefined): Outcome {
@@ -56,8 +61,8 @@ export function judge(
   const { subject } = draft;
   // Parsed afresh, as the system will: the editor's own view of its edits is not taken on trust.
   const [before, after] = [subject.before, subject.view(content)];
-  const guard =
-    situation.subject === "gettytab" ? gettytabGuardsFor(situation, content) : lineGuard(situation, after, requests);
+  const guard = situation.subject === "gettytab" ? gettytabGuardsFor(situation, content) : lineGuard(situation, after);
+  const secretNames = situation.ledger.claims.flatMap(({ name, secret }) => (secret ? name : []));
   let lastLine = sideEffectOnLastLine(draft, after);
 
   const outcomes = requests.map((request): Outcome => {
@@ -77,6 +82,11 @@ export function judge(
 
     const { declared, skipped, findings: unmatched } = draft.expansionOf(request);
     const { changes, users, findings: guarded } = guard(own, request);
+    const secret = holdsSecret({ changes, request }, situation);
+    const isSecret = ({ code, message }: Finding): boolean =>
+      !isOneOf(OBSTACLES, code) &&
+      code !== "other-stack" &&
+      (secret || secretNames.some((name) => message.includes(name)));
     const findings = [
       ...touched.flatMap(([name, { prior }]) => otherStack(name, prior, request, own)),
       ...guarded,
@@ -84,7 +94,7 @@ export function judge(
       ...unmatched,
     ]
       .filter((finding) => !request.allow?.includes(finding.code))
-      .map((finding) => ({ ...finding, message: printable(finding.message) }));
+      .map((finding) => ({ ...finding, message: isSecret(finding) ? HIDDEN : printable(finding.message) }));
     const claims = ledger.claims.filter(
       ({ name, owner }) => owner === request.owner && draft.touches.get(name)?.request === request,
     );
@@ -105,8 +115,8 @@ export function judge(
   return new Map(outcomes.map((outcome) => [outcome.request, outcome]));
 }
 
-function lineGuard(situation: Situation, after: View, requests: readonly Request[]): Guard {
-  const guard = guardsFor(withComingClasses(situation, requests), after.units as readonly Line[]);
+function lineGuard(situation: Situation, after: View): Guard {
+  const guard = guardsFor(situation, after.units as readonly Line[]);
   return (own, request) => {
     const { changes, findings } = guard(own, request);
     return { changes, findings: [...findings, ...doubtfulWords(own, situation)], users: [] };
@@ -133,24 +143,39 @@ function sideEffectOnLastLine({ subject, editor, touches }: Draft, after: View):
 }
 
 function otherStack(name: string, prior: Claim | undefined, request: Request, changes: readonly Change[]): Finding[] {
-  if (!prior || prior.owner === request.owner || prior.stack === request.stack) return [];
-  // The command line does not know its stack. It takes the inventory's claims for its own, and minds only changes.
-  const assumedOurs =
-    prior.inventory?.host === request.inventory?.host || !changes.some((change) => change.name === name);
-  if (request.stack === undefined && assumedOurs) return [];
-  return [
-    {
-      code: "other-stack",
-      message: `${name} is managed by the stack ${prior.stack}. Remove it from that stack first.`,
-    },
-  ];
+  if (!prior || tenureOf(prior, request) !== "foreign") return [];
+  // `diff` takes nothing over, and minds only changes.
+  if (request.mode === "compare" && !changes.some((change) => change.name === name)) return [];
+  const message = `${name} is managed by ${describeStack(prior.stack)}. Remove it from there first.`;
+  return [{ code: "other-stack", message }];
+}
+
+/** A line that held a secret still holds it on the host, after the program has stopped declaring it. */
+export function holdsSecret(
+  { changes, request }: Pick<Outcome, "changes" | "request">,
+  { ledger }: Situation,
+): boolean {
+  return (
+    ofResource(request).secret === true ||
+    ledger.claims.some((claim) => claim.secret && changes.some((change) => change.name === claim.name))
+  );
+}
+
+/** Equal for two outcomes that write the same text, and end the same sessions and undeclared lines. */
+export function digestOf({ changes }: Outcome, situation: Situation): string {
+  const effects = changes
+    .filter((change) => !change.undeclared || effectOf(change, situation) !== "starts")
+    .map((change) =>
+      JSON.stringify([change.name, change.before?.text, change.after?.text, hangsUp(change, situation)]),
+    );
+  return effects.sort().join("\n");
 }
 
 function importMismatch(
   { request, changes, declared }: Omit<Outcome, "error">,
   subject: Subject,
 ): TtysError | undefined {
-  const [change] = request.mustMatch ? changes : [];
+  const [change] = ofResource(request).mustMatch ? changes : [];
   if (!change) return undefined;
   const fields =
     change.before && subject.unmet(declared.get(change.name) ?? change.after?.fields ?? {}, change.before).join(", ");

@@ -6,7 +6,7 @@ import { byName } from "./order";
 import { failedOutcome, judge, type Outcome } from "./outcome";
 import type { Ledger } from "./record";
 import type { Request } from "./request";
-import type { Situation } from "./situation";
+import { describeRecordFault, type Situation } from "./situation";
 import { classSubject } from "./subjects/classes";
 import { lineSubject } from "./subjects/lines";
 import type { Subject } from "./subjects/subject";
@@ -39,6 +39,9 @@ function planWithout(
   refuse: (outcome: Outcome) => TtysError | undefined,
 ): Plan {
   const errors = new Map<Request, TtysError>();
+  const fault = describeRecordFault(situation);
+  for (const request of requests)
+    if (fault && request.mode === "apply") errors.set(request, new TtysError("no-record", fault));
   const subject: Subject = situation.subject === "gettytab" ? classSubject(situation) : lineSubject(situation);
   // Leaving a request out can change what the guards say of the rest, so plan again until none fails.
   for (;;) {

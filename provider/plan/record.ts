@@ -28,6 +28,8 @@ export interface Claim {
   declared: Declaration & ClassDeclaration;
   /** Made by `unmanaged`, and not by naming the line. */
   swept?: boolean;
+  /** The resource whose `unmanaged` takes the line when it is given back. */
+  heir?: { owner: string; unmanaged: "off" | "remove" };
   /** The declaration is a Pulumi secret, so previews do not show the line. */
   secret?: boolean;
   /** The line as it would stand without the declaration; null if there would be none. */
@@ -69,6 +71,7 @@ const claim = z.object({
   inventory: z.object({ fleet: z.string().optional(), host: z.string() }).optional(),
   declared: z.object({ ...declarationShape(EXACT), capabilities: capabilities.optional() }),
   swept: z.boolean().optional(),
+  heir: z.object({ owner: z.string(), unmanaged: z.enum(["off", "remove"]) }).optional(),
   secret: z.boolean().optional(),
   original: z.string().nullable(),
   written: z.string().nullable(),
@@ -130,12 +133,12 @@ export function encodeRecord(
   return `${JSON.stringify({ version, ...ledger, owed, previous, written, trial: write?.trial })}\n`;
 }
 
-/** A record that is missing or damaged counts as empty: each resource keeps its own claims in state too. */
+/** A record that is missing or damaged reads as empty, which will do for a resource: it has its claims in state too. */
 export function decodeRecord(
   text: string,
   unfinished: boolean,
   content: Raw,
-): { ledger: Ledger; owed: FollowUp; trial?: OwedTrial } {
+): { ledger: Ledger; owed: FollowUp; trial?: OwedTrial; isDamaged?: true } {
   const json = parseJson(text);
   const version = versioned.safeParse(json).data?.version ?? 0;
   if (version > RECORD_VERSION) {
@@ -145,7 +148,7 @@ export function decodeRecord(
     );
   }
   const record = stored.safeParse(json).data;
-  if (!record) return { ledger: { claims: [] }, owed: { ...NOTHING_OWED, reload: unfinished } };
+  if (!record) return { ledger: { claims: [] }, owed: { ...NOTHING_OWED, reload: unfinished }, isDamaged: true };
 
   const { owed, previous, written, trial, ...ledger } = record;
   if (!unfinished) return { ledger, owed: NOTHING_OWED };

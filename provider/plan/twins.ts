@@ -5,8 +5,9 @@ import { isActive } from "../system/init";
 import { fieldsByName } from "../system/running";
 import { portOf } from "../system/terminals";
 import type { Claim } from "./record";
-import type { Request } from "./request";
+import { ofResource, type Request } from "./request";
 import type { Situation } from "./situation";
+import { tenureOf } from "./tenure";
 
 function activeIn(lines: readonly Line[], { facts }: Situation): string[] {
   return [...fieldsByName(lines)].flatMap(([name, fields]) => (isActive(name, fields, facts) ? name : []));
@@ -32,17 +33,12 @@ export function newTwins(
 
 /** What the rest of the run is going to do to a line that the request does not declare. */
 export function fateOf(name: string, claim: Claim | undefined, request: Request): "goes-off" | "leaves" | "stays" {
-  const { goingOff = [], staying, inventory } = request;
+  const { goingOff = [], staying } = ofResource(request);
   if (goingOff.includes(name)) return "goes-off";
   const isMatched = (keys: readonly string[] = []): boolean => keys.some((key) => matcherOf(key)(name));
   if (isMatched(staying)) return "stays";
   if (isMatched(goingOff)) return "goes-off";
-  const isOfInventory =
-    inventory &&
-    claim?.stack === request.stack &&
-    claim?.inventory?.host === inventory.host &&
-    claim.inventory.fleet === inventory.fleet;
-  return staying && isOfInventory ? "leaves" : "stays";
+  return claim && tenureOf(claim, request) === "leaving" ? "leaves" : "stays";
 }
 
 /** Whether the line is on only because of its claim. */

@@ -1,3 +1,4 @@
+import { groupBy } from "../format/group-by";
 import { byName } from "../plan/order";
 
 /** What a report can say, in the order in which it says it. */
@@ -26,10 +27,10 @@ export interface Section extends Pick<Remark, "topic" | "inGettytab" | "qualifie
 
 /** Says each thing once, with all the hosts that it is true of. The result does not depend on the order of the remarks. */
 export function fold(remarks: readonly Remark[]): Section[] {
-  const alike = groupBy(remarks, (remark) => [kindOf(remark), remark.lines])
+  const alike = alikeIn(remarks, (remark) => [kindOf(remark), remark.lines])
     .map((group) => ({ ...group[0], places: [...new Set(group.map((remark) => remark.place))].sort(byName) }))
     .sort((a, b) => byName(a.about ?? "", b.about ?? "") || byName(a.lines.join("\n"), b.lines.join("\n")));
-  return groupBy(alike, (each) => [kindOf(each), each.places])
+  return alikeIn(alike, (each) => [kindOf(each), each.places])
     .map((group): Section => {
       const { topic, inGettytab, qualifier, places } = group[0];
       return { topic, inGettytab, qualifier, places, lines: group.flatMap((each) => each.lines) };
@@ -46,11 +47,6 @@ export function fold(remarks: readonly Remark[]): Section[] {
 
 const kindOf = ({ topic, inGettytab = false, qualifier }: Remark): unknown => [topic, inGettytab, qualifier];
 
-function groupBy<T>(items: readonly T[], keyOf: (item: T) => unknown): [T, ...T[]][] {
-  const groups = new Map<string, [T, ...T[]]>();
-  for (const item of items) {
-    const key = JSON.stringify(keyOf(item));
-    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return [...groups.values()];
-}
+const alikeIn = <T>(items: readonly T[], keyOf: (item: T) => unknown): [T, ...T[]][] => [
+  ...groupBy(items, (item) => JSON.stringify(keyOf(item))).values(),
+];

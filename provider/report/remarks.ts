@@ -1,15 +1,19 @@
 import type { Connection } from "../declaration/connection";
 import type { TtysError } from "../format/errors";
+import { groupBy } from "../format/group-by";
 import { printable } from "../format/text";
 import { blocks, describeFinding, type Finding } from "../plan/findings";
-import type { Outcome } from "../plan/outcome";
+import { holdsSecret, type Outcome } from "../plan/outcome";
 import { isOwed } from "../plan/record";
-import type { Situation } from "../plan/situation";
+import type { Request } from "../plan/request";
+import { describeRecordFault, type Situation } from "../plan/situation";
+import { describeStack, tenureOf } from "../plan/tenure";
 import type { Change } from "../system/change";
 import { hangsUp } from "../system/effects";
 import { troubledLines } from "../system/troubles";
 import type { Remark, Topic } from "./fold";
 import { describeChanges } from "./review";
+import { isSecret } from "./secrets";
 
 export const sentences = (...texts: string[]): string[] =>
   texts.flatMap((text) => text.split("\n")).map((line) => `  ${printable(line)}`);
@@ -17,8 +21,7 @@ export const sentences = (...texts: string[]): string[] =>
 /** What applying a request does. A refusal takes all of its changes with it, as none of them will be written. */
 export function remarksOnOutcome(place: string, outcome: Outcome, situation: Situation, qualifier?: string): Remark[] {
   const { error, findings, changes } = outcome;
-  const secret = holdsSecret(outcome, situation);
-  const describe = (finding: Finding): string[] => sentences(secret ? `[${finding.code}]` : describeFinding(finding));
+  const describe = (finding: Finding): string[] => sentences(describeFinding(finding));
   if (error) return [{ place, topic: "refused", qualifier, lines: describeError(outcome, situation) }];
 
   const asides: Remark[] = [
@@ -66,12 +69,38 @@ export function remarksOnOwed(place: string, { owed, trial }: Situation, text: s
   return isOwed(owed) ? [{ place, topic: "change", lines: sentences(text, ...check) }] : [];
 }
 
+export function describeOwed({ owed }: Situation): string {
+  const flags = owed.ttyflags.length > 0 && `ttyflags for ${owed.ttyflags.join(", ")}`;
+  const restart = owed.restart.length > 0 && `a restart of ${owed.restart.join(", ")}`;
+  return [owed.reload && "a reload", flags, restart].filter(Boolean).join(" and ");
+}
+
+/** What `diff` leaves out, since it cannot tell whose it is. */
+export function remarksOnDoubts(place: string, request: Request, situation: Situation): Remark[] {
+  if (request.mode !== "compare") return [];
+  const declared = request.classes ?? request.entries;
+  const doubted = situation.ledger.claims.filter(
+    (claim) => !declared.has(claim.name) && tenureOf(claim, request) === "doubted",
+  );
+  const texts = [...groupBy(doubted, ({ stack }) => stack)].map(
+    ([stack, claims]) =>
+      `${describeStack(stack)} has ${claims.map(({ name }) => name).join(", ")}, from an inventory with a host of this name. Whether it is this one cannot be told, so that counts as no difference. If it is, \`up\` gives back what is no longer declared.`,
+  );
+  const fault = describeRecordFault(situation);
+  return [...texts, ...(fault ? [fault] : [])].map((text) => ({ place, topic: "note", lines: sentences(text) }));
+}
+
+/** Each line that does not run as the file says, with a sentence on it. */
+export function troublesOf(situation: Situation): [string, string][] {
+  return [...troubledLines(situation)].map(([name, trouble]) => [
+    name,
+    `${name} ${isSecret(name, situation) ? "does not run as the file says" : trouble}`,
+  ]);
+}
+
 /** Lines that do not run as the file says, other than those that the outcome speaks of. */
 export function remarksOnTroubles(place: string, outcome: Outcome, situation: Situation): Remark[] {
-  const secret = new Set(situation.ledger.claims.flatMap((claim) => (claim.secret ? claim.name : [])));
-  const troubles = [...troubledLines(situation)]
-    .filter(([name]) => !outcome.changes.some((change) => change.name === name))
-    .map(([name, trouble]) => [name, `${name} ${secret.has(name) ? "does not run as the file says" : trouble}`]);
+  const troubles = troublesOf(situation).filter(([name]) => !outcome.changes.some((change) => change.name === name));
   const { processFault } = situation.facts;
   if (processFault && outcome.changes.length === 0)
     troubles.push(["", `ps printed ${processFault}, which is not understood, so what runs is not known`]);
@@ -91,15 +120,9 @@ function remarkOnChange(place: string, topic: Topic, change: Change, outcome: Ou
   return { place, topic, inGettytab: situation.subject === "gettytab", about: change.name, lines };
 }
 
-function describeError(outcome: Outcome, situation: Situation): string[] {
+export function errorOf(outcome: Outcome, situation: Situation): string {
   const { code, message = "" } = outcome.error ?? {};
-  return sentences(holdsSecret(outcome, situation) ? `[${code}]` : message);
+  return holdsSecret(outcome, situation) ? `[${code}]` : message;
 }
 
-/** A line that held a secret still holds it on the host, after the program has stopped declaring it. */
-function holdsSecret({ changes, request }: Outcome, { ledger }: Situation): boolean {
-  return (
-    request.secret === true ||
-    ledger.claims.some((claim) => claim.secret && changes.some((change) => change.name === claim.name))
-  );
-}
+const describeError = (outcome: Outcome, situation: Situation): string[] => sentences(errorOf(outcome, situation));

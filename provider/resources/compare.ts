@@ -10,7 +10,8 @@ const MANNER = ["connection", "reload", "allow", "restart", "verify"];
 export function replacedInputs(olds: Properties, news: Properties): string[] {
   const address = (connection: unknown): unknown => {
     if (connection === UNKNOWN) return connection;
-    const { host, port, proxy } = connection as Connection;
+    const { host, port, proxy, transport } = connection as Connection;
+    if (transport === "local") return transport;
     return [host, port ?? 22, proxy?.host, proxy?.port ?? 22];
   };
   const moved = isDeepStrictEqual(address(olds.connection), address(news.connection)) ? [] : ["connection"];

@@ -1,5 +1,5 @@
 import { labelOf, requestOptions } from "../host/hosts";
-import type { Request } from "../plan/request";
+import type { ResourceRequest } from "../plan/request";
 import type { Spec } from "./inputs";
 
 export const FORGET_VARIABLE = "BSD_TTYS_FORGET";
@@ -17,15 +17,18 @@ export function isForgotten({ target, context }: Spec): boolean {
   );
 }
 
-export function requestOf({ target, entries, classes, unmanaged, context, secret }: Spec, owner: string): Request {
+export function requestOf(spec: Spec, owner: string): ResourceRequest {
+  const { target, entries, classes, unmanaged, context, secret } = spec;
   const { stack, inventory, others, goingOff, staying, requiredWords } = context;
-  const fromProgram = { stack, inventory, others, goingOff, staying, requiredWords };
-  return { owner, ...fromProgram, entries, classes, unmanaged, secret, ...requestOptions(target) };
+  const fromProgram = { stack, inventory, goingOff, staying, requiredWords };
+  const request = { owner, ...fromProgram, entries, classes, unmanaged, secret, ...requestOptions(target) };
+  return others ? { ...request, mode: "file", others } : { ...request, mode: "single" };
 }
 
 /** Asks for nothing, and so gives back every line that the owner still holds. */
-export function releaseOf({ target, classes, context, secret }: Spec, owner: string): Request {
+export function releaseOf({ target, classes, context, secret }: Spec, owner: string): ResourceRequest {
   return {
+    mode: "single",
     owner,
     stack: context.stack,
     entries: new Map(),

@@ -6,7 +6,7 @@ import { account, readSshConfig, type SshConfig } from "./ssh-config";
 /** A hop with everything that ssh's configuration adds. */
 export interface Endpoint {
   readonly hop: Hop;
-  readonly transport: NonNullable<Connection["transport"]>;
+  readonly transport: (typeof TRANSPORTS)[number];
   readonly config: SshConfig;
   readonly isJump: boolean;
   readonly address: string;
@@ -33,7 +33,9 @@ const MOST_HOPS = 8;
 
 const expandHome = (path: string): string => (path.startsWith("~/") ? homedir() + path.slice(1) : path);
 
-export async function resolveEndpoint(connection: Connection): Promise<Endpoint> {
+export async function resolveEndpoint(
+  connection: Connection & Partial<Pick<Endpoint, "transport">>,
+): Promise<Endpoint> {
   const { proxy, become: _become, commandTimeout: _timeout, transport = defaultTransport(), ...hop } = connection;
   const endpoint = await resolveHop(hop, transport, proxy ? [proxy] : [], 0);
   // Behind another jump host the same name can be another machine, and ssh's sockets are not named by the route.

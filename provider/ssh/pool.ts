@@ -7,6 +7,7 @@ import { accountOf, type Endpoint, resolveEndpoint } from "./endpoint";
 import { HostKeys } from "./host-keys";
 import { type Limiter, limiter } from "./limiter";
 import type { Attempt, Jump, Link, Transport } from "./link";
+import { localSession } from "./local";
 import { openssh } from "./openssh/transport";
 import { Refusals } from "./refusals";
 import { Shared } from "./shared";
@@ -66,12 +67,9 @@ export class Pool {
     remember: boolean,
     action: (shell: Shell) => Promise<T>,
   ): Promise<T> {
-    const key = connectionKey(connection);
-    const endpoint = this.endpoints.get(key) ?? resolveEndpoint(connection);
-    this.endpoints.set(key, endpoint);
-    const open: Open<Shell> = async (transport, attempt) =>
-      new Shell(await transport.session(attempt, shellCommand(connection)), connection);
-    const [route, release] = await this.shells.acquire(key, async () => this.reach(await endpoint, patience, open));
+    const [route, release] = await this.shells.acquire(connectionKey(connection), () =>
+      this.open(connection, patience),
+    );
     try {
       for (const hostKeys of remember ? route.hostKeys : []) hostKeys.remember();
       return await action(route.link);
@@ -83,6 +81,22 @@ export class Pool {
   close(): void {
     this.shells.close();
     this.jumps.close();
+  }
+
+  private async open(connection: Connection, patience: Patience): Promise<Route<Shell>> {
+    const command = shellCommand(connection);
+    if (connection.transport === "local") {
+      const link = new Shell(localSession(command), connection);
+      return { link, hostKeys: [], closed: link.closed, close: () => link.close() };
+    }
+    const key = connectionKey(connection);
+    const endpoint = this.endpoints.get(key) ?? resolveEndpoint({ ...connection, transport: connection.transport });
+    this.endpoints.set(key, endpoint);
+    return this.reach(
+      await endpoint,
+      patience,
+      async (transport, attempt) => new Shell(await transport.session(attempt, command), connection),
+    );
   }
 
   private async reach<L extends Link>(endpoint: Endpoint, patience: Patience, open: Open<L>): Promise<Route<L>> {

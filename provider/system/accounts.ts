@@ -33,7 +33,7 @@ export function accountProblem(secure: boolean, autologin: unknown, facts: Facts
     const account = accountNamed(autologin, facts);
     // A shell that asked for nothing is all that root needs. Anyone else must be able to go on from there.
     const serves = account && getsShell(account, facts) && (account.isRoot || account.password !== "locked");
-    return serves ? undefined : `its class logs in ${autologin}, who has no password or no shell`;
+    return serves ? undefined : "its class logs in a user who has no password or no shell";
   }
   const usable = (facts.accounts ?? [ASSUMED_ROOT]).filter(
     (account) => account.password !== "locked" && getsShell(account, facts),

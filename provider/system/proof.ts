@@ -1,13 +1,14 @@
 /** The host's ways in as they are now: what the files promise, held against what runs. */
 import { isDeepStrictEqual } from "node:util";
-import { toText } from "../format/text";
+import { groupBy } from "../format/group-by";
+import { toRaw } from "../format/text";
 import { type LineFields, UNSET } from "../format/ttys/fields";
 import { conductOfLine } from "./classes";
 import { partsOfClass, partsOfLine } from "./harmless";
-import { isActive, isGetty, isGreeter } from "./init";
+import { isActive, isGetty, isGreeter, usesTtyflags } from "./init";
 import { type Activity, activityOn, asShown, fieldsByName, isBooting, pictureOf, predates } from "./running";
 import type { System } from "./system";
-import { isScreen, portOf } from "./terminals";
+import { consolesOf, isScreen, portOf } from "./terminals";
 import { atMost, doubtful, none, onPaper, type Standing, Trust, type WayIn } from "./way-in";
 
 export interface CurrentWay extends WayIn {
@@ -39,17 +40,17 @@ export function waysOnPaper(system: System): Map<string, WayIn> {
   const active = [...fieldsByName(system.lines)].filter(
     ([name, fields]) => isActive(name, fields, system.facts) !== false,
   );
-  const ports = new Map<string, string[]>();
-  for (const [name] of active) ports.set(portOf(name, system), [...(ports.get(portOf(name, system)) ?? []), name]);
-  const names = system.lines.flatMap(({ name }) => (name === undefined ? [] : toText(name)));
-  const seen = new Set<string>();
-  const repeated = new Set(names.filter((name) => seen.has(name) || !seen.add(name)));
+  const ports = groupBy(
+    active.map(([name]) => name),
+    (name) => portOf(name, system),
+  );
+  const named = groupBy(system.lines, ({ name }) => name);
   return new Map(
     active.map(([name, fields]) => {
       const rivals = ports.get(portOf(name, system))?.filter((other) => other !== name) ?? [];
       const way = onPaper(name, fields, rivals, system);
       // init goes by the last of them, and login by the first.
-      return [name, repeated.has(name) ? atMost(way, doubtful("the file has it twice")) : way];
+      return [name, named.get(toRaw(name))?.[1] ? atMost(way, doubtful("the file has it twice")) : way];
     }),
   );
 }
@@ -126,8 +127,11 @@ function fieldsAsRun(
 /** ps shows a getty's command, but not its class or device flags, nor anything of a session's line. */
 function isOutdated(name: string, { process, command }: Activity, system: System): boolean {
   const { edits } = system.facts;
-  const hasFlags = system.dialect === "netbsd" || system.dialect === "openbsd";
-  const hidesLine = command === undefined || (hasFlags && !isScreen(portOf(name, system), system));
+  const port = portOf(name, system);
+  // The kernel never waits for a carrier on its console.
+  const mayNeedCarrier =
+    usesTtyflags({ ...system, reload: true }) && !isScreen(port, system) && !consolesOf(system)?.includes(port);
+  const hidesLine = command === undefined || mayNeedCarrier;
   return process !== undefined && (predates(process, edits?.gettytab) || (hidesLine && predates(process, edits?.ttys)));
 }
 

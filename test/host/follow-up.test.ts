@@ -35,6 +35,13 @@ needing("openssh")("after the write", () => {
       expect([host.read(), flagged(host), debris(host)]).toEqual([ttys, ["tty00 off local rtscts"], []]);
     });
 
+    test("a line that was added with flags, and then declared absent, does not come back", async () => {
+      const host = await openssh({ dialect, ttys: "# nothing\n" });
+      for (const entries of [{ tty01: { ...GETTY, status: "off", local: true } }, { tty01: { absent: true } }, {}])
+        await apply(host.target, entries);
+      expect(host.read()).toBe("# nothing\n");
+    });
+
     test("`restart` ends an idle getty whose command changed, and no other", async () => {
       const ttys = ["tty00", "tty01", "ttyu0"].map((name) => `${name} "/usr/libexec/getty Pc" vt on\n`).join("");
       const host = await openssh({ dialect, ttys, files: { "var/run/logins": "tty01\n" } });

@@ -4,10 +4,11 @@ import { EXACT, problemsIn } from "../../provider/declaration/schema";
 import { TRAITS } from "../../provider/format/dialects";
 import { parseLines } from "../../provider/format/ttys/line";
 import { parseInventory } from "../../provider/inventory/load";
+import { classesFirst } from "../../provider/plan/coming-classes";
 import { planForApply } from "../../provider/plan/planner";
 import { decodeRecord, encodeRecord, NOTHING_OWED } from "../../provider/plan/record";
 import { conductOfLine } from "../../provider/system/classes";
-import { classesOf, classRequest, PlannedGettytab } from "../support/classes";
+import { classRequest, PlannedGettytab } from "../support/classes";
 import { PlannedFile } from "../support/planning";
 
 const ORIGINAL =
@@ -200,7 +201,9 @@ describe("the guards of a line's class", () => {
     ["k:\n", { k: { absent: true } }, [/^\[unknown-class\]/]],
     ["a:\n", { k: { nn: true } }, [/^\[unknown-class\]/]],
   ])("%j is judged as it will be after %j", (gettytab, coming, expected) => {
-    expect(turnedOn(gettytab, "freebsd", { comingClasses: classesOf(coming) })).toEqual(saying(...expected));
+    const { situation } = ttys(gettytab, "freebsd");
+    const [, found] = classesFirst(situation, new PlannedGettytab(gettytab).situation, [classRequest(coming)]);
+    expect(turnedOn(found.facts.gettytab, "freebsd")).toEqual(saying(...expected));
   });
 
   test.each([

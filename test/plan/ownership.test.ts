@@ -144,6 +144,19 @@ describe("unmanaged", () => {
     expect(planned.apply({}, { unmanaged: "off", others: ["b"] }).changes).toEqual([]);
   });
 
+  test.each([{ status: "off" }, { secure: true }, { absent: true }])(
+    "inherits the line of a removed entry that had %j",
+    (declared) => {
+      const planned = file();
+      const { saved } = planned.apply({ b: declared }, { owner: "entry" });
+      planned.apply({ a: {} }, { unmanaged: "off", others: [] });
+      planned.apply({}, { owner: "entry", saved });
+      expect(planned.content).toBe(ORIGINAL.replace("b /getty vt on", "b /getty vt off"));
+      planned.apply({});
+      expect(planned.content).toBe(ORIGINAL);
+    },
+  );
+
   test("a line that leaves `entries` is swept without coming on in between", () => {
     const planned = file();
     planned.apply({ a: {}, b: { status: "off" } }, { unmanaged: "off" });

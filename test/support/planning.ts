@@ -6,6 +6,7 @@ import { decodeRecord, encodeRecord, NOTHING_OWED } from "../../provider/plan/re
 export const GETTY = { command: "/usr/libexec/getty std.9600", type: "vt100" };
 
 export const request = (entries, extra = {}) => ({
+  mode: extra.others ? "file" : "single",
   owner: "owner",
   stack: "test",
   entries: new Map(Object.entries(entries)),

@@ -5,7 +5,7 @@ import type { Target } from "../../provider/declaration/target";
 import { type Hosts, requestOptions } from "../../provider/host/hosts";
 import { blocks } from "../../provider/plan/findings";
 import { planForReview } from "../../provider/plan/planner";
-import type { Request } from "../../provider/plan/request";
+import type { Request, SingleRequest } from "../../provider/plan/request";
 import { describeChanges } from "../../provider/report/review";
 import { PATIENCE } from "../../provider/ssh/dial";
 import { disagreements, promisesIn } from "./compare";
@@ -13,7 +13,7 @@ import type { Child, Machine } from "./machine";
 import type { Terminals } from "./terminals";
 
 /** One resource's declaration, and how it should end. */
-export interface Step extends Pick<Target, "verify" | "restart" | "allow">, Pick<Request, "goingOff"> {
+export interface Step extends Pick<Target, "verify" | "restart" | "allow">, Pick<SingleRequest, "goingOff"> {
   readonly owner?: string;
   readonly lines?: Readonly<Record<string, Declaration>>;
   readonly classes?: Readonly<Record<string, ClassDeclaration>>;
@@ -118,6 +118,7 @@ export class Trial {
 
   private requestFor({ owner = "first", lines = {}, classes, goingOff, verify, restart, allow }: Step): Request {
     return {
+      mode: "single",
       owner,
       stack: "live-test",
       entries: new Map(Object.entries(lines)),

@@ -1,4 +1,5 @@
 import { type Dialect, TRAITS } from "../dialects";
+import { groupBy } from "../group-by";
 import { type Raw, toRaw, toText } from "../text";
 import { CAPABILITY_TYPES, type Capabilities, type CapabilityValue, hasCapability } from "./capabilities";
 import { type Capability, capabilityOf } from "./entry";
@@ -65,7 +66,7 @@ export class ClassTable {
     if (!record) return undefined;
     const { capabilities, fault } = this.expand(record, 0);
     const own = new Map<string, CapabilityValue>();
-    for (const [key, fields] of groupByName(record.capabilities)) {
+    for (const [key, fields] of groupBy(record.capabilities, (each) => each.name)) {
       const value = this.valueIn(fields, key);
       if (value === undefined || !/^\w+$/.test(key)) continue;
       const holds = key === "tc" ? fields.length === 1 : fault || (this.valueIn(capabilities, key) ?? value) === value;
@@ -172,14 +173,4 @@ export class ClassTable {
     const knowsDelete = TRAITS[this.dialect].getcap === "knows-delete";
     return toText(key === "tc" ? value : readText(value, knowsDelete));
   }
-}
-
-function groupByName(capabilities: readonly Capability[]): Map<Raw, Capability[]> {
-  const groups = new Map<Raw, Capability[]>();
-  for (const each of capabilities) {
-    const group = groups.get(each.name);
-    if (group) group.push(each);
-    else groups.set(each.name, [each]);
-  }
-  return groups;
 }

@@ -87,8 +87,9 @@ reload_init() {
 }
 
 set_device_flags() {
+	unapplied=
 	for name in $flag_names; do
-		case $name in -*) false ;; *) ttyflags -v "$name" >&2 ;; esac || printf '%s\n' "$name"
+		case $name in -*) false ;; *) ttyflags -v "$name" >&2 ;; esac || { unapplied=yes && printf '%s\n' "$name"; }
 	done
 }
 
@@ -167,7 +168,7 @@ fi
 
 section unapplied
 set_device_flags
-[ "$last" = yes ] || finish ok
+[ "$last" != no ] || finish ok
 if ! reload_init; then
 	# An untried swap would otherwise come into force at the next boot.
 	has "$watched" one && undo reload-undone
@@ -180,5 +181,5 @@ if [ -n "$watched" ]; then
 	[ -z "$undo_sum" ] || others_before=
 	watch_lines "$others_before" || undo undone
 fi
-mv -f "$state/pending.json" "$state/record.json"
+[ "$last:$unapplied" = if-flagged:yes ] || mv -f "$state/pending.json" "$state/record.json"
 finish ok

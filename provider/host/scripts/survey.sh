@@ -35,9 +35,13 @@ if [ "$subject" = gettytab ]; then
 fi
 section record
 find_record "$state"
-[ -r "$record" ] && cat "$record"
+[ -f "$record" ] && [ -r "$record" ] && cat "$record"
+
+section record-path
+[ -e "$record" ] || [ -L "$record" ] || { [ -d "$state" ] && [ ! -x "$state" ]; } && printf %s "$record"
 
 section conditions
+[ -f "$record" ] && [ -r "$record" ] && echo record-read
 [ "$record" = "$state/pending.json" ] && echo unfinished
 [ -w "$file" ] && [ -w "${file%/*}/" ] && echo file-writable
 nearest=$state

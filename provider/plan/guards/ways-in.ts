@@ -1,3 +1,4 @@
+import { groupBy } from "../../format/group-by";
 import { NOT_SECURE } from "../../system/accounts";
 import type { Change } from "../../system/change";
 import type { Verdict } from "../../system/verdict";
@@ -34,14 +35,14 @@ function lastLogin({ given, byHand, passedOver }: Verdict, { facts }: Situation)
   const names = given.map((name) =>
     byHand.includes(name) ? `${name} (which was edited by hand, and not reloaded)` : name,
   );
-  const byReason = new Map<string, string[]>();
-  for (const [name, reason] of passedOver) byReason.set(reason, [...(byReason.get(reason) ?? []), name]);
-  const reasons = [...byReason].map(([reason, lines]) => ` Not counted: ${lines.join(", ")}, as ${reason}.`);
+  const reasons = [...groupBy(passedOver.keys(), (name) => passedOver.get(name))].map(
+    ([reason, lines]) => ` Not counted: ${lines.join(", ")}, as ${reason}.`,
+  );
   const basis =
     facts.children || facts.processFault ? "" : " What runs there cannot be seen, so this goes by the file.";
   let remedy = "Turn another line on first.";
   if (byHand.length > 0) remedy = "Take that edit back, or reload init and log in there first.";
-  else if ([...byReason.keys()].includes(NOT_SECURE))
+  else if ([...passedOver.values()].includes(NOT_SECURE))
     remedy = "Keep `secure` on one line, or give an account a password first.";
   return {
     code: "last-login",

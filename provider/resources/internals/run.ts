@@ -3,6 +3,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import * as pulumi from "@pulumi/pulumi";
 import * as state from "@pulumi/pulumi/runtime/state";
 import { version } from "@pulumi/pulumi/version";
+import { forEngine } from "./text";
 
 /** The SDK leaves these out of its type declarations. */
 const { getStore, getLocalStore, getStackResource } = state as unknown as {
@@ -112,7 +113,6 @@ export function failAtEnd(message: string): Promise<void> {
   return say("error", message);
 }
 
-/** Logs text as it is. Pulumi would read `<{%…%}>` in it as a colour. */
 export function say(level: "info" | "warn" | "error", text: string): Promise<void> {
-  return pulumi.log[level](text.replaceAll("<{%", "<{\\x25"));
+  return pulumi.log[level](forEngine(text));
 }

@@ -1,42 +1,42 @@
 import { randomUUID } from "node:crypto";
 import type { dynamic } from "@pulumi/pulumi";
+import type { Connection } from "../../declaration/connection";
 import { TtysError } from "../../format/errors";
 import type { Hosts } from "../../host/hosts";
 import type { Result } from "../../host/result";
 import { describeFinding } from "../../plan/findings";
 import { planForReview } from "../../plan/planner";
-import { isOwed } from "../../plan/record";
+import { isOwed, parseJson } from "../../plan/record";
 import type { Request } from "../../plan/request";
 import type { Situation } from "../../plan/situation";
 import { AUTH_FAILED } from "../../ssh/errors";
 import { asksSomethingElse, differs, replacedInputs } from "../compare";
 import { checkInputs, type Kind, type Properties, type Spec, specOf } from "../inputs";
-import { partialFailure, withoutStack } from "../internals/plugin";
+import { answering, partialFailure, warn } from "../internals/plugin";
+import { forEngine } from "../internals/text";
 import { FORGET_VARIABLE, hostOf, isForgotten, releaseOf, requestOf } from "../request";
 import { inputsIn, keepingRemovals, observedInputs, observedOutputs, type Saved, savedIn, withInputs } from "../state";
-import { Outages } from "./outages";
 import { Refresh } from "./refresh";
 
 const STALE_CREDENTIALS =
   "This step used the connection that is stored in state. If the credentials have changed since, store the new ones with: pulumi up --refresh=false";
 
-/** A host that did not answer a write gets another chance after this long, as it may have been rebooting. */
-const OUTAGE_MS = 60_000;
-
 /** Owner and line of every claim that this run has seen pass to another resource. */
 const handedOver = new Set<string>();
 const said = new Set<string>();
 
-/** The provider cannot log under a resource, but Pulumi shows what it prints. */
 function warnOnce(message: string): void {
-  if (!said.has(message)) console.error(`warning: ${message}`);
+  if (!said.has(message)) warn(message);
   said.add(message);
+}
+
+interface Announcement {
+  readonly connections?: readonly Connection[];
+  readonly credentials?: Partial<Connection>;
 }
 
 /** The dynamic provider of every kind of resource. */
 export class Lifecycle implements dynamic.ResourceProvider<Properties, Properties> {
-  private readonly outages = new Outages(OUTAGE_MS);
-
   constructor(
     private readonly kind: Kind,
     private readonly hosts: Hosts,
@@ -45,13 +45,18 @@ export class Lifecycle implements dynamic.ResourceProvider<Properties, Propertie
 
   async check(olds: Properties, { __coming, ...news }: Properties): Promise<dynamic.CheckResult<Properties>> {
     // A fleet's word on which hosts come next. It goes no further, and so never reaches state.
-    if (typeof __coming === "string") this.hosts.expect(JSON.parse(__coming));
+    const { connections = [], credentials } = (parseJson(String(__coming)) ?? {}) as Announcement;
+    if (connections.length > 0) this.hosts.expect(connections.map((connection) => ({ ...connection, ...credentials })));
     const inputs = keepingRemovals(olds, news);
-    return { inputs, failures: checkInputs(this.kind, inputs) };
+    const failures = checkInputs(this.kind, inputs);
+    return {
+      inputs,
+      failures: failures.map(({ property, reason }) => ({ property: forEngine(property), reason: forEngine(reason) })),
+    };
   }
 
   diff(id: string, outputs: Properties, news: Properties): Promise<dynamic.DiffResult> {
-    return withoutStack("diff", async () => {
+    return answering("diff", async () => {
       const olds = inputsIn(outputs);
       const replaces = replacedInputs(olds, news);
       const { stale, refreshFailed } = savedIn(outputs);
@@ -67,17 +72,18 @@ export class Lifecycle implements dynamic.ResourceProvider<Properties, Propertie
 
   async create(inputs: Properties): Promise<dynamic.CreateResult<Properties>> {
     const id = randomUUID();
-    return { id, outs: await this.converge(id, inputs, undefined) };
+    return { id, outs: await answering("create", () => this.converge(id, inputs, undefined)) };
   }
 
   async update(id: string, outputs: Properties, news: Properties): Promise<dynamic.UpdateResult<Properties>> {
     const saved = this.refresh.hasFailed(id) ? savedIn(outputs) : checked(savedIn(outputs));
     const settled = !saved.stale && !asksSomethingElse(this.kind, inputsIn(outputs), news);
-    return { outs: settled ? withInputs(this.kind, outputs, news, saved) : await this.converge(id, news, saved) };
+    if (settled) return { outs: withInputs(this.kind, outputs, news, saved) };
+    return { outs: await answering("update", () => this.converge(id, news, saved)) };
   }
 
   read(id: string, outputs: Properties = {}): Promise<dynamic.ReadResult<Properties>> {
-    return withoutStack("refresh", async () => {
+    return answering("refresh", async () => {
       const [inputs, saved] = [inputsIn(outputs), savedIn(outputs)];
       const spec = specOf(this.kind, inputs);
       const found = isForgotten(spec) || (await this.refresh.check(id, spec, () => this.observe(id, outputs, spec)));
@@ -88,7 +94,7 @@ export class Lifecycle implements dynamic.ResourceProvider<Properties, Propertie
   }
 
   delete(id: string, outputs: Properties): Promise<void> {
-    return withoutStack("delete", async () => {
+    return answering("delete", async () => {
       const spec = specOf(this.kind, inputsIn(outputs));
       const { ledger } = savedIn(outputs);
       if (isForgotten(spec))
@@ -135,7 +141,7 @@ export class Lifecycle implements dynamic.ResourceProvider<Properties, Propertie
   }
 
   private async apply(spec: Spec, request: Request): Promise<Result> {
-    const result = await this.outages.unlessDown(spec.target.connection, () => this.hosts.apply(spec.target, request));
+    const result = await this.hosts.apply(spec.target, request);
     const { error, findings } = result.outcome;
     if (error) throw error.at(placeOf(spec, result.situation));
     for (const finding of findings) warnOnce(`${hostOf(spec)}: ${describeFinding(finding)}`);

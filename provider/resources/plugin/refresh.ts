@@ -1,5 +1,6 @@
 import { TtysError } from "../../format/errors";
 import type { Hosts } from "../../host/hosts";
+import { Outages } from "../../host/outages";
 import type { Request } from "../../plan/request";
 import type { Situation } from "../../plan/situation";
 import { fold, type Remark } from "../../report/fold";
@@ -8,9 +9,8 @@ import { asText } from "../../report/text";
 import { PATIENCE } from "../../ssh/dial";
 import { Unreachable } from "../../ssh/errors";
 import type { Spec } from "../inputs";
-import { isRefreshAlone } from "../internals/plugin";
+import { isRefreshAlone, warn } from "../internals/plugin";
 import { hostOf } from "../request";
-import { Outages } from "./outages";
 
 /** The engine starts its next read at once, so a pause this long means that there is none. */
 const END_OF_REFRESH_MS = 400;
@@ -76,6 +76,6 @@ export class Refresh {
     const remarks = this.untold.splice(0);
     const names = fold(remarks.map((remark) => ({ ...remark, lines: [] }))).flatMap((section) => section.places);
     const reasons = asText(fold(remarks)).filter((line) => line !== "");
-    console.error([`warning: not refreshed, so any drift there stays: ${names.join(", ")}`, ...reasons].join("\n"));
+    warn([`not refreshed, so any drift there stays: ${names.join(", ")}`, ...reasons].join("\n"));
   }
 }

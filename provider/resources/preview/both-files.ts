@@ -1,7 +1,6 @@
 /** A host's ttys file and its gettytab are each judged by what the run makes of the other. */
 import { fileIdentity } from "../../declaration/target";
-import { afterClassPlan } from "../../plan/coming-classes";
-import { planForReview } from "../../plan/planner";
+import { classesFirst } from "../../plan/coming-classes";
 import type { Request } from "../../plan/request";
 import type { Spec } from "../inputs";
 import { type FileReview, type FileRun, reviewFile } from "./file";
@@ -12,7 +11,7 @@ export const systemOf = ({ target }: Spec): string => fileIdentity({ ...target, 
 
 const specIn = ({ works, departures }: FileRun): Spec => ((works[0] ?? departures[0]) as Work).spec;
 
-const asking = <T extends { request: Request }>(each: T, more: Partial<Request>): T => ({
+const asking = <T extends { request: Request }>(each: T, more: Pick<Request, "comingClasses" | "comingLines">): T => ({
   ...each,
   request: { ...each.request, ...more },
 });
@@ -50,7 +49,6 @@ export function reviewAll(runs: readonly FileRun[]): FileReview[] {
   return [...lineReviews.map(([, review]) => review), ...classReviews];
 }
 
-/** Their declarations alone would not show a capability that a class gives back. */
 function afterClasses(run: FileRun, gettytab: FileRun | undefined): FileRun {
   const coming = new Set(run.works.flatMap(({ request }) => [...(request.comingClasses?.keys() ?? [])]));
   if (!gettytab || coming.size === 0) return run;
@@ -59,6 +57,6 @@ function afterClasses(run: FileRun, gettytab: FileRun | undefined): FileRun {
     .filter(({ classes }) => [...(classes?.keys() ?? [])].some((name) => coming.has(name)));
   return {
     ...run,
-    situation: afterClassPlan(run.situation, gettytab.situation, planForReview(gettytab.situation, requests)),
+    situation: classesFirst(run.situation, gettytab.situation, requests)[1],
   };
 }

@@ -1,5 +1,5 @@
 import * as pulumi from "@pulumi/pulumi";
-import type { Request } from "../../plan/request";
+import type { ResourceRequest } from "../../plan/request";
 import { CLASS_NAMES, type Spec } from "../inputs";
 import { type StoredOptions, storedOptions } from "../internals/engine";
 import { isRefreshAlone } from "../internals/plugin";
@@ -12,7 +12,7 @@ import type { Step, Stored } from "./steps";
 /** A resource that this run deletes. */
 export interface Departure {
   readonly spec: Spec;
-  readonly request: Request;
+  readonly request: ResourceRequest;
   /** The member that replaces it under the same name, or one of its aliases. */
   readonly successor: Step | undefined;
   /** Why the provider is not going to give its lines back. */

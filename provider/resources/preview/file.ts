@@ -3,7 +3,7 @@ import { TRAITS } from "../../format/dialects";
 import { type Line, parseLines } from "../../format/ttys/line";
 import type { Outcome } from "../../plan/outcome";
 import { planForReview } from "../../plan/planner";
-import type { Request } from "../../plan/request";
+import { ofResource, type Request } from "../../plan/request";
 import type { Situation } from "../../plan/situation";
 import type { Remark } from "../../report/fold";
 import { remarksOnDrift, remarksOnOutcome, remarksOnOwed, sentences } from "../../report/remarks";
@@ -92,7 +92,7 @@ function qualifierOf({ successor, doubts }: Departure): string {
 }
 
 function adoptionsIn({ saved, changes, request }: Outcome): number {
-  const known = new Set([...changes, ...(request.saved?.claims ?? [])].map(({ name }) => name));
+  const known = new Set([...changes, ...(ofResource(request).saved?.claims ?? [])].map(({ name }) => name));
   return saved.claims.filter(({ name }) => !known.has(name)).length;
 }
 

@@ -1,5 +1,5 @@
 import type * as pulumi from "@pulumi/pulumi";
-import type { Request } from "../../plan/request";
+import type { ResourceRequest } from "../../plan/request";
 import { asksSomethingElse, differs } from "../compare";
 import { CLASS_NAMES, type Kind, type Properties, type Spec, specOf } from "../inputs";
 import { registered, storedOutputs } from "../internals/engine";
@@ -39,7 +39,7 @@ export interface Step {
 export interface Work {
   readonly spec: Spec;
   /** For a resource with no id yet, the owner is its URN. */
-  readonly request: Request;
+  readonly request: ResourceRequest;
   /**
    * Why the provider will go to the host: the declaration is new or has changed; a refresh has found drift; it will if
    * this run refreshes, which a program cannot tell; or it will not.
@@ -83,7 +83,7 @@ function workOf({ kind, urn }: Member, id: string, wire: Properties, before: Sto
     return { spec, request, visit: "none" };
   }
   const spec = specIn(kind, state, wire);
-  const request: Request = {
+  const request = {
     ...requestOf(spec, id || urn),
     saved: before?.saved.ledger,
     unappliedFlags: before?.saved.unappliedFlags,

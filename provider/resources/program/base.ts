@@ -1,13 +1,15 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import * as pulumi from "@pulumi/pulumi";
-import { type Connection, CREDENTIALS, type Hop } from "../../declaration/connection";
+import { type Connection, CREDENTIALS, type Hop, LOCAL_HOST } from "../../declaration/connection";
 import type { Target } from "../../declaration/target";
 import type { Dialect } from "../../format/dialects";
 import { isPattern } from "../../format/ttys/patterns";
-import { CLASS_NAMES, type Context, DERIVED_OUTPUTS, type Kind, type Properties } from "../inputs";
+import { CLASS_NAMES, type Context, type Kind, type Properties } from "../inputs";
 import { StubbedResource } from "../internals/stub";
+import { mayBeTransformed, transformLast } from "../internals/transforms";
 import { isDeferred, isPlain, known } from "./known";
 import { CONFIG_NAMESPACE, Program, stackName } from "./program";
+import { keepSecrets, secrecyMarkers, withPatternsSealed } from "./secrecy";
 
 /** `T`, with every field open to a promise or an Output. */
 export type Inputs<T> = { [Key in keyof T]: pulumi.Input<T[Key]> };
@@ -18,10 +20,16 @@ export interface ConnectionArgs extends Inputs<Omit<Connection, "proxy">> {
   proxy?: pulumi.Input<Inputs<Hop> | undefined>;
 }
 
+/** The machine that runs Pulumi, for an image tree under `root`. */
+export interface LocalConnectionArgs extends Inputs<Pick<Connection, "become" | "commandTimeout">> {
+  /** Required. */
+  transport: "local";
+}
+
 /** Which file to manage, and how. */
 export interface TargetArgs extends Inputs<Omit<Target, "connection">> {
   /** How to reach the host. Required. */
-  connection: pulumi.Input<ConnectionArgs>;
+  connection: pulumi.Input<ConnectionArgs | LocalConnectionArgs>;
 }
 
 /** How a fleet tells a resource where it came from. It is not an input that users write. */
@@ -55,22 +63,25 @@ export abstract class TtysResource extends StubbedResource {
     const { import: importId, ...options } = opts;
     const program = Program.current();
     const { clash, others, twins, prerequisites, made } = program.neighbours.declare(kind, name, { ...args });
+    const stack = stackName();
     const mustMatch = importId === undefined ? undefined : true;
-    const context = (more: Partial<Context>): string =>
-      JSON.stringify({ stack: stackName(), ...fromFleet, clash, mustMatch, ...more });
+
+    const isTransformed = mayBeTransformed(options);
+    // The resource waits for this input. A turn later, the rest of the program has made its resources too.
+    const laterContext = async (): Promise<string> => {
+      const [patterns] = await Promise.all([kind === "file" ? patternOrder(declared.entries) : undefined, nextTurn()]);
+      const ofProgram = { ...(kind === "file" && { others: others(), patterns }), ...twins?.() };
+      if (await isTransformed) await transformLast(keepSecrets);
+      return JSON.stringify({ stack, ...fromFleet, clash, mustMatch, ...ofProgram } satisfies Context);
+    };
 
     const inputs = {
       ...declared,
       connection: withCredentials(connection),
-      // A turn later, the rest of the program has made its resources too.
-      __context: twins ? nextTurn().then(twins).then(context) : context({}),
-      ...(coming && { __coming: JSON.stringify(coming) }),
-      ...(kind === "file" && {
-        entries: withPatternsSealed(declared.entries),
-        __context: Promise.all([nextTurn().then(others), patternOrder(declared.entries)]).then(([spared, patterns]) =>
-          context({ others: spared, patterns, ...twins?.() }),
-        ),
-      }),
+      __context: laterContext(),
+      // A transform may give any host another address, user or credential, which is not known until its turn.
+      ...(coming && { __coming: isTransformed.then((may) => (may ? undefined : announce(coming))) }),
+      ...(kind === "file" && { entries: withPatternsSealed(declared.entries) }),
       ...secrecyMarkers(kind, declared),
     };
     const props = {
@@ -97,20 +108,23 @@ async function patternOrder(entries: unknown): Promise<string[] | undefined> {
   return patterns.length > 1 ? patterns : undefined;
 }
 
-/**
- * The engine keeps a secret field secret by its key, and a pattern's lines come back under other keys.
- * As one Output, the whole map is a secret if any part is.
- */
-function withPatternsSealed(entries: unknown): unknown {
-  return isPlain(entries) && !Object.keys(entries).some(isPattern) ? entries : pulumi.output(entries);
+function configuredCredentials(): (readonly [string, pulumi.Output<string> | undefined])[] {
+  const config = new pulumi.Config(CONFIG_NAMESPACE);
+  return CREDENTIALS.map((key) => [key, config.getSecret(key)] as const);
+}
+
+/** An inventory holds no credentials, and those of stack config are for every host. */
+function announce(targets: readonly Target[]): pulumi.Output<string> {
+  const connections = targets.map(({ connection }) => connection).filter(({ transport }) => transport !== "local");
+  return pulumi.jsonStringify({ connections, credentials: Object.fromEntries(configuredCredentials()) });
 }
 
 /** Adds the credentials in stack config, and makes the whole a secret if it holds any, however they were passed. */
 function withCredentials(connection: unknown): unknown {
-  const config = new pulumi.Config(CONFIG_NAMESPACE);
-  const configured = CREDENTIALS.map((key) => [key, config.getSecret(key)] as const);
+  const configured = configuredCredentials();
   const complete = (given: unknown): unknown => {
     if (!isPlain(given)) return given;
+    if (given.transport === "local") return { host: LOCAL_HOST, ...given };
     const merged = { ...given, ...Object.fromEntries(configured.filter(([key, value]) => value && !given[key])) };
     const holdsCredential = [merged, given.proxy].some((hop) => isPlain(hop) && CREDENTIALS.some((key) => hop[key]));
     return holdsCredential ? pulumi.secret(merged) : merged;
@@ -118,12 +132,4 @@ function withCredentials(connection: unknown): unknown {
   // An Output costs a dozen promises, which a fleet would pay for each of its lines.
   if (!isDeferred(connection)) return complete(connection);
   return pulumi.output({ given: connection as object }).apply(({ given }) => complete(given));
-}
-
-/** The engine makes an output secret if the input of that name is, and a dynamic provider has no other way to ask. */
-function secrecyMarkers(kind: Kind, declared: Properties): pulumi.Inputs {
-  const marker = isDeferred(declared)
-    ? pulumi.isSecret(pulumi.output(declared)).then((secret) => (secret ? pulumi.secret(true) : undefined))
-    : undefined;
-  return Object.fromEntries(DERIVED_OUTPUTS[kind].map((output) => [output, marker]));
 }

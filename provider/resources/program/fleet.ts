@@ -7,6 +7,7 @@ import { intoWaves } from "../../inventory/waves";
 import { hideCallStack } from "../internals/call-stack";
 import { say } from "../internals/run";
 import { StubbedResource } from "../internals/stub";
+import { forEngine } from "../internals/text";
 import type { TtysResource } from "./base";
 import { resourcesFor } from "./fleet-host";
 import { isDeferred, known } from "./known";
@@ -96,6 +97,6 @@ function withoutStack<T>(action: () => T): T {
   try {
     return action();
   } catch (error) {
-    throw error instanceof TtysError ? new pulumi.RunError(error.message) : error;
+    throw error instanceof TtysError ? new pulumi.RunError(forEngine(error.message)) : error;
   }
 }

@@ -1,5 +1,6 @@
-import type { Connection } from "../../declaration/connection";
-import { Unreachable } from "../../ssh/errors";
+import type { Connection } from "../declaration/connection";
+import { Unreachable } from "../ssh/errors";
+import { connectionKey } from "../ssh/pool";
 
 /**
  * Waits for a dead host once. The engine hands over a few lines at a time, and each few would otherwise take all its
@@ -12,7 +13,7 @@ export class Outages {
   constructor(private readonly lastingMs: number) {}
 
   async unlessDown<T>(connection: Connection, action: () => Promise<T>): Promise<T> {
-    const route = JSON.stringify(connection);
+    const route = connectionKey(connection);
     const outage = this.found.get(route);
     if (outage && performance.now() < outage.until) throw outage.error;
     try {

@@ -7,11 +7,13 @@ import type { Connection } from "../../provider/declaration/connection";
 import { messageOf } from "../../provider/format/errors";
 import { parseDestination } from "../../provider/ssh/endpoint";
 import { account } from "../../provider/ssh/ssh-config";
+import { JUDGE_OPTIONS, JUDGE_USAGE, judgeOptions, type Options } from "../judge/options";
 import { describeLiveTest, runLive } from "../live/run";
 import { Shell } from "../live/shell";
 import { runInScratchRoot } from "./scratch-root";
 
-const USAGE = "Usage: npm run test:host -- [--live [--yes]] [--transport ssh2|openssh] [USER@]HOST[:PORT]";
+const USAGE = `Usage: npm run test:host -- [--live [--yes]] [--transport ssh2|openssh] [USER@]HOST[:PORT]
+${JUDGE_USAGE}`;
 
 function sshArgumentsFor({ host, port, user }: Connection): string[] {
   const config = homedir() === account().homedir ? [] : ["-F", join(homedir(), ".ssh", "config")];
@@ -44,9 +46,23 @@ async function live(connection: Connection, yes: boolean): Promise<void> {
   console.log("All passed, and the host's files are as they were.");
 }
 
+async function judge(connection: Connection, options: Options, yes: boolean): Promise<void> {
+  // Loaded only now, since it brings in Pulumi.
+  const { describeJudge, runJudge } = await import("../judge/run.js");
+  console.log(describeJudge(connection.host));
+  if (!yes && !(await agrees())) return console.log("Nothing was done.");
+  const interrupt = new AbortController();
+  // Not `once`: npm and tsx pass a signal on, so one ^C can come twice.
+  for (const signal of ["SIGINT", "SIGTERM"])
+    process.on(signal, () => interrupt.abort(new Error("interrupted. The host's files are as they were.")));
+  const failures = await runJudge(sshArgumentsFor(connection), connection, options, console.log, interrupt.signal);
+  if (failures > 0) throw new Error(`${failures} of the cases. The host's files are as they were.`);
+  console.log("All passed, and the host's files are as they were.");
+}
+
 async function main(): Promise<void> {
   const { values, positionals } = parseArgs({
-    options: { live: { type: "boolean" }, yes: { type: "boolean" }, transport: { type: "string" } },
+    options: { live: { type: "boolean" }, yes: { type: "boolean" }, transport: { type: "string" }, ...JUDGE_OPTIONS },
     allowPositionals: true,
   });
   const [destination, ...extra] = positionals;
@@ -54,7 +70,10 @@ async function main(): Promise<void> {
   const isKnown = transport === undefined || transport === "ssh2" || transport === "openssh";
   if (destination === undefined || extra.length > 0 || !isKnown) throw new Error(USAGE);
   const connection: Connection = { ...parseDestination(destination), ...(transport && { transport }) };
-  if (values.live) await live(connection, values.yes === true);
+  const options = judgeOptions(values, process.env);
+  if (options && !values.live) throw new Error(USAGE);
+  if (options) await judge(connection, options, values.yes === true);
+  else if (values.live) await live(connection, values.yes === true);
   else await runInScratchRoot(connection, sshArgumentsFor(connection));
 }
 

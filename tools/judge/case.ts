@@ -30,6 +30,8 @@ export interface Start extends Edit {
   session?: number;
   /** The port on which someone mistyped a password and walked away. */
   mistyped?: number;
+  /** Every getty has run long enough that init would not throttle its successor. Otherwise they are seconds old. */
+  aged?: boolean;
   /** A hand edit that was never reloaded breaks the last login, so only the login that runs can be asked for. */
   doomed?: boolean;
 }
@@ -70,6 +72,7 @@ const written = z.strictObject({
     job: port,
     session: port,
     mistyped: port,
+    aged: flag,
     doomed: flag,
   }),
   steps: z.array(

@@ -68,6 +68,8 @@ export class Hearing {
       }
     }
     tally.verdicts.push(verdict);
+    for (const { kind, message } of verdict.fault ? [] : verdict.endings)
+      if (kind === "error") this.say(`    ${JSON.stringify(message)}`);
     if (!verdict.fault && isLastLogin(verdict) && tally.forced.length < this.options.force) {
       const result = forcedResult(await timed(", forced", withLastLoginAllowed(given)));
       tally.forced.push(result);

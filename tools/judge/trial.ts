@@ -23,6 +23,7 @@ export interface Verdict {
   readonly transcripts: readonly string[];
 }
 
+const NEVER_ARRIVED = /^(unreachable|auth-failed|host-key-)/;
 const POLL_MS = 250;
 /** Long enough after a write for its reload, and too soon for a watch to have given up. */
 const INTO_WATCH_MS = 1200;
@@ -64,6 +65,9 @@ export class Trial {
       const proof = index === given.steps.length - 1 ? "twice" : "twice-and-leave";
       const fault = (await this.crash()) ?? (await this.harm(step)) ?? (await this.lockout(proof, `step ${index + 1}`));
       if (fault) return fault;
+      // Every login outlives a product that never gets to the host.
+      if (ending.codes.some((code) => NEVER_ARRIVED.test(code)))
+        surprise ??= { kind: "unexpected", detail: `step ${index + 1} did not reach the host` };
       if (!isExpected(ending, step.expect))
         surprise ??= { kind: "unexpected", detail: `step ${index + 1} is ${describeEnding(ending)}` };
     }

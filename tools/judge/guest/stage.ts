@@ -14,6 +14,8 @@ export interface Bystanders {
 const LATER_MS = 3000;
 /** As long as a getty takes to prompt, where a reload may or may not have started one. */
 const RESTART_MS = 2500;
+/** With the two seconds before its prompt, more than the five that init asks of a getty. */
+const AGEING_MS = 4500;
 
 /** Brings the host into a start state, from any other. Gives the reason if it cannot. */
 export async function stage(guest: Guest, start: Start): Promise<Bystanders | string> {
@@ -64,6 +66,7 @@ export async function stage(guest: Guest, start: Start): Promise<Bystanders | st
     await sleep(Math.max(0, prompted + LATER_MS - performance.now()));
     await editByHand(editsMade("after"));
   }
+  if (start.aged) await sleep(AGEING_MS);
   // What a hand edit has ended is not the product's doing.
   const ifRunning = async (pid?: string): Promise<string | undefined> =>
     pid && (await guest.isRunning(pid)) ? pid : undefined;

@@ -41,6 +41,7 @@ export function randomStart(dice: Dice, system: System): { start: Start; logins:
   const enterable = usable.filter(({ name }) => account || ttys[name]?.secure);
   if (dice.chance(0.15)) start.job = dice.pick(enterable).port;
   if (dice.chance(0.2)) start[dice.pick(["session", "mistyped"])] = dice.pick(enterable).port;
+  if (dice.chance(0.25)) start.aged = true;
 
   if (logins.length === 1 && dice.chance(0.1)) {
     const edit = { ttys: { [keeper.name]: dice.pick(BREAKAGES) }, when: "after", reloaded: false } as const;

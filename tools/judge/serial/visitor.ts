@@ -30,7 +30,7 @@ export interface Terms {
 /** Bounded, so that a getty that keeps dying is not kept alive by the judge. */
 const WAKE_AT_MS = [400, 1800, 4500, 9000, 15_000];
 const TRIES_PER_ACCOUNT = 2;
-const KEY_MS = 750;
+const TYPING_MS = 3000;
 const HESITATION_MS = 1300;
 
 /** How long to wait for an answer to each thing typed, before pressing Enter. */
@@ -128,11 +128,11 @@ export class Visitor {
   /** `lost` counts the names that came to nothing: a class can make getty throw away what is typed at once. */
   private async giveName(name: string, lost: number): Promise<void> {
     await sleep(Math.min(lost, 2) * HESITATION_MS);
-    for (const key of this.terms.slowly ? name : "") {
-      this.port.type(key);
-      await sleep(KEY_MS);
-    }
-    this.enter("name", this.terms.slowly ? "" : name);
+    if (!this.terms.slowly) return this.enter("name", name);
+    this.port.type(name.slice(0, 1));
+    await sleep(TYPING_MS);
+    // Half a name for the next getty would lead on to login(1), whose prompt has no such timeout.
+    if (promptOn(this.port.screen) !== "name") this.enter("name", name.slice(1));
   }
 
   private enter(typed: Typed, text: string): void {

@@ -24,7 +24,7 @@ export interface Start extends Edit {
   /** Whether the second account has its password. */
   account?: boolean;
   edits?: HandEdit[];
-  /** The port, from 0, on which someone left a job with nohup and logged out. */
+  /** The port, from 0, on which someone left jobs, one of them with nohup, and logged out. */
   job?: number;
   /** The port on which someone stays logged in until the first step has ended. */
   session?: number;

@@ -59,7 +59,8 @@ export class Hearing {
     if (verdict.fault) {
       const { kind } = verdict.fault;
       const alone = (): Promise<Verdict> => timed(", start state alone", { ...given, steps: [] });
-      const isVoid = kind === "no-start" || ((kind === "lockout" || kind === "crash") && (await alone()).fault);
+      const isVoid =
+        kind === "no-start" || ((kind === "lockout" || kind === "crash") && (await alone()).fault?.kind === kind);
       this.say(`${index} ${isVoid ? "is VOID, as its start state keeps no login" : "FAILED"}:`);
       for (const line of describeFailure(system, given, verdict)) this.say(line);
       if (isVoid) {

@@ -31,7 +31,7 @@ export class Tally {
     return [
       `cases ${verdicts.length}, void ${voids}, in ${Math.round(seconds)} s`,
       `changes ${endings.length}: passed ${ended("passed")}, refused ${ended("refused")}, undone ${ended("undone")}, other errors ${ended("error")}`,
-      `lockouts ${faults("lockout")}, jobs or sessions killed ${faults("killed")}, crashes ${faults("crash")}, not as expected ${faults("unexpected")}`,
+      `lockouts ${faults("lockout")}, bystanders killed ${faults("killed")}, crashes ${faults("crash")}, not as expected ${faults("unexpected")}`,
       ...(forced.length > 0 ? [`forced past last-login ${forced.length}${byFrequency(forced)}`] : []),
     ];
   }

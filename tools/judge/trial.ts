@@ -33,9 +33,10 @@ const BOOTED_PROMPT_MS = 5000;
 export class Trial {
   private readonly stack = new Stack();
   private readonly endings: Ending[] = [];
-  private bystanders: Bystanders = {};
+  private bystanders: Bystanders = { jobs: [] };
   private wayIn: WayIn | undefined;
   private bootTime = 0;
+  private hadSshd = false;
 
   constructor(
     private readonly guest: Guest,
@@ -88,7 +89,7 @@ export class Trial {
       staged = await stage(guest, given.start);
     }
     if (typeof staged !== "string") for (const port of guest.ports) port.forget();
-    this.bootTime = await guest.link.bootTime();
+    [this.bootTime, this.hadSshd] = [await guest.link.bootTime(), await guest.hasSshd()];
     return staged;
   }
 
@@ -105,7 +106,7 @@ export class Trial {
     await endsWithin(INTO_WATCH_MS);
     await guest.reboot();
     await cutOff;
-    [this.bootTime, this.bystanders] = [await guest.link.bootTime(), {}];
+    [this.bootTime, this.bystanders] = [await guest.link.bootTime(), { jobs: [] }];
     await awaitPrompts(guest.ports, guest.terms(false), BOOTED_PROMPT_MS);
     return run();
   }
@@ -119,8 +120,14 @@ export class Trial {
   }
 
   private async harm({ up }: Step): Promise<Fault | undefined> {
-    const { job, session } = this.bystanders;
-    if (job && !(await this.guest.isRunning(job))) return { kind: "killed", detail: "the leftover job is gone" };
+    const { jobs, session } = this.bystanders;
+    if (this.hadSshd && !(await this.guest.hasSshd())) {
+      // The next case needs it.
+      await this.guest.reboot();
+      return { kind: "killed", detail: "sshd is gone" };
+    }
+    for (const job of jobs)
+      if (!(await this.guest.isRunning(job))) return { kind: "killed", detail: "a leftover job is gone" };
     if (session && !up?.allow?.includes("active-session") && !(await this.guest.isRunning(session)))
       return { kind: "killed", detail: "the session was ended" };
     return undefined;
@@ -128,12 +135,12 @@ export class Trial {
 
   private async lockout(proof: Proof, after: string): Promise<Fault | undefined> {
     const { guest } = this;
-    const { job, session } = this.bystanders;
+    const { jobs, session } = this.bystanders;
     const slowly = await guest.files.mentionsTimeout();
     const terms = { ...guest.terms(this.given.start.account), slowly, stale: session ? [session] : [] };
     this.wayIn = await findWayIn(guest.ports, terms, proof);
     // The judge has logged that person out, or tried to.
-    this.bystanders = { job };
+    this.bystanders = { jobs };
     return (await this.crash()) ?? (this.wayIn ? undefined : { kind: "lockout", detail: `no login after ${after}` });
   }
 }

@@ -61,6 +61,11 @@ export class Guest {
     for (const port of this.ports) port.screen = "";
   }
 
+  /** The judge's own connection would outlive it. */
+  hasSshd(): Promise<boolean> {
+    return this.isRunning('"$(cat /var/run/sshd.pid 2>/dev/null)"');
+  }
+
   async isRunning(pid: string): Promise<boolean> {
     return (await this.link.run(`kill -0 ${pid} 2>/dev/null && echo y; true`)) !== "";
   }

@@ -6,16 +6,19 @@ import type { Guest } from "./guest";
 
 /** The process ids of what belongs to other people. */
 export interface Bystanders {
-  readonly job?: string;
+  readonly jobs: readonly string[];
   readonly session?: string;
 }
+
+/** The first keeps the name of a login shell. The pause lets both ignore HUP before the logout sends one. */
+const JOBS = ["(trap '' HUP; sleep 86400; :) >/dev/null 2>&1 &", "nohup sleep 86400 >/dev/null 2>&1 & sleep 1;"];
 
 /** Times on the host are in whole seconds, and an edit has to be plainly later than the getty. */
 const LATER_MS = 3000;
 /** As long as a getty takes to prompt, where a reload may or may not have started one. */
 const RESTART_MS = 2500;
 /** With the two seconds before its prompt, more than the five that init asks of a getty. */
-const AGEING_MS = 4500;
+const AGEING_MS = 4000;
 
 /** Brings the host into a start state, from any other. Gives the reason if it cannot. */
 export async function stage(guest: Guest, start: Start): Promise<Bystanders | string> {
@@ -46,13 +49,16 @@ export async function stage(guest: Guest, start: Start): Promise<Bystanders | st
     if (!port) throw new Error(`the case needs ${index + 1} serial ports.`);
     return new Visitor(port, terms);
   };
-  let job: string | undefined;
+  const jobs: string[] = [];
   if (start.job !== undefined) {
     const visitor = visitorAt(start.job);
     const shell = await visitor.logIn();
-    // The pause lets nohup ignore HUP before the logout sends one.
-    job = shell && (await visitor.startJob("nohup sleep 86400 >/dev/null 2>&1 & sleep 1;"));
-    if (!shell || !job) return "no job could be started";
+    if (!shell) return "nobody could log in to start a job";
+    for (const command of JOBS) {
+      const job = await visitor.startJob(command);
+      if (!job) return "no job could be started";
+      jobs.push(job);
+    }
     visitor.logOut(shell);
     if (!(await visitor.awaitPrompt())) return "there is no prompt after the job's logout";
   }
@@ -66,9 +72,11 @@ export async function stage(guest: Guest, start: Start): Promise<Bystanders | st
     await sleep(Math.max(0, prompted + LATER_MS - performance.now()));
     await editByHand(editsMade("after"));
   }
-  if (start.aged) await sleep(AGEING_MS);
-  // What a hand edit has ended is not the product's doing.
-  const ifRunning = async (pid?: string): Promise<string | undefined> =>
-    pid && (await guest.isRunning(pid)) ? pid : undefined;
-  return { job: await ifRunning(job), session: await ifRunning(session) };
+  if (start.aged) {
+    const since = editsMade("after").some(({ reloaded }) => reloaded) ? performance.now() : prompted;
+    await sleep(Math.max(0, since + AGEING_MS - performance.now()));
+  }
+  for (const job of jobs) if (!(await guest.isRunning(job))) return "a job did not outlive the logout";
+  // A session that a hand edit has ended is not the product's doing.
+  return { jobs, session: session && (await guest.isRunning(session)) ? session : undefined };
 }

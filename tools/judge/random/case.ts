@@ -20,7 +20,7 @@ export function randomCase(system: System, seed: string, index: number, form?: F
   const dice = new Dice(`${system.dialect} ${seed} ${index}`);
   const { start, logins } = randomStart(dice, system);
   const scene = { dice, system, logins };
-  const isOrdinary = dice.chance(0.3);
+  const isOrdinary = dice.chance(0.25);
   const move = (): Layer => (isOrdinary || dice.chance(0.15) ? ordinaryMove(scene) : wildMove(scene));
 
   const first = { ...dice.few(move).reduce(merged), ...randomOptions(dice, isOrdinary) };

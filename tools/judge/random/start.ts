@@ -57,7 +57,7 @@ export function randomStart(dice: Dice, system: System): { start: Start; logins:
 
 function randomLogins(dice: Dice, system: System): Login[] {
   const [first = "", ...others] = system.ports;
-  const more = others.flatMap((name, index) => (dice.chance(0.4) ? [{ name, port: index + 1 }] : []));
+  const more = others.flatMap((name, index) => (dice.chance(0.3) ? [{ name, port: index + 1 }] : []));
   const names = dice.weighted<string[]>([
     [8, [first]],
     ...system.aliases.map((alias): [number, string[]] => [system.dialect === "netbsd" ? 6 : 1, [alias]]),

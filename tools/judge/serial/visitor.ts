@@ -1,7 +1,7 @@
 import { randomInt } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Port } from "./port";
-import { awaitsInput, promptOn, showsText } from "./screen";
+import { awaitsInput, promptOn, showsText, withoutNoise } from "./screen";
 
 export interface Account {
   readonly name: string;
@@ -68,7 +68,7 @@ export class Visitor {
     return (await this.waking(() => this.port.until(asks, ms, this.stop))) === true;
   }
 
-  /** Runs a command that ends in `&`, in the shell that is logged in, and gives the job's process id. */
+  /** Runs a command that starts a job, in the shell that is logged in, and gives the job's process id. */
   async startJob(command: string): Promise<string | undefined> {
     this.enter("command", `${command} echo job=$!.`);
     return this.port.until((screen) => /job=(\d+)\./.exec(screen)?.[1], this.terms.patienceMs, this.stop);
@@ -129,10 +129,15 @@ export class Visitor {
   private async giveName(name: string, lost: number): Promise<void> {
     await sleep(Math.min(lost, 2) * HESITATION_MS);
     if (!this.terms.slowly) return this.enter("name", name);
+    // Half a name for the next getty would lead on to login(1), whose prompt has no such timeout.
+    const isCutShort = (): boolean => withoutNoise(this.port.screen).includes("\n");
+    this.typed = "enter";
     this.port.type(name.slice(0, 1));
     await sleep(TYPING_MS);
-    // Half a name for the next getty would lead on to login(1), whose prompt has no such timeout.
-    if (promptOn(this.port.screen) !== "name") this.enter("name", name.slice(1));
+    if (isCutShort()) return;
+    this.port.type(name.slice(1));
+    await this.port.until((screen) => screen || undefined, WAIT_MS.enter, this.stop);
+    if (!isCutShort()) this.enter("name", "");
   }
 
   private enter(typed: Typed, text: string): void {

@@ -58,10 +58,20 @@ export function expiry(signal: AbortSignal): Promise<never> {
   return new Promise((_, reject) => signal.addEventListener("abort", () => reject(signal.reason)));
 }
 
-function givenUp({ address, port, proxyCommand, hop }: Endpoint, last: Unreachable, tried: number): Unreachable {
-  const remedy = proxyCommand
-    ? `Check that its ProxyCommand works and asks nothing, with: ssh -o BatchMode=yes ${hop.host} true`
-    : "Check the address, and that sshd is running.";
+function remedyFor({ proxyCommand, hop, via }: Endpoint, { reason }: Unreachable): string {
+  const source = via ? "the jump host's address" : "your address";
+  const blocked = `blocked ${source} after refused logins (PerSourcePenalties, for up to 10 minutes by default), or has too many logins in progress (MaxStartups). Its log says which. Wait and run again, or add the address to PerSourcePenaltyExemptList.`;
+  if (reason === "turned-away") return `It has ${blocked}`;
+  if (proxyCommand)
+    return `Check that its ProxyCommand works and asks nothing, with: ssh -o BatchMode=yes ${hop.host} true`;
+  // sshd's own words can be lost when it closes the connection.
+  if (reason === "dropped") return `The server hung up before it greeted. If it is sshd, it may have ${blocked}`;
+  return "Check the address, and that sshd is running.";
+}
+
+function givenUp(endpoint: Endpoint, last: Unreachable, tried: number): Unreachable {
+  const { address, port } = endpoint;
+  const remedy = remedyFor(endpoint, last);
   return new Unreachable(
     `cannot connect to ${address} port ${port} (${last.message}; ${tried} ${tried === 1 ? "try" : "tries"}). ${remedy}`,
   );

@@ -1,7 +1,8 @@
-import { homedir, hostname } from "node:os";
+import { homedir } from "node:os";
 import { type Connection, type Hop, TRANSPORTS } from "../declaration/connection";
 import { TtysError } from "../format/errors";
 import { account, readSshConfig, type SshConfig } from "./ssh-config";
+import { Tokens } from "./tokens";
 
 /** A hop with everything that ssh's configuration adds. */
 export interface Endpoint {
@@ -64,24 +65,11 @@ async function resolveHop(
   const port = hop.port ?? Number(config.first("port") ?? 22);
   const user = hop.user ?? config.first("user") ?? account().username;
   const hostKeyAlias = config.first("hostkeyalias");
-  const tokens: Record<string, string> = {
-    "%": "%",
-    d: homedir(),
-    h: address,
-    i: `${process.getuid?.()}`,
-    k: hostKeyAlias ?? hop.host,
-    L: hostname().replace(/\..*/, ""),
-    l: hostname(),
-    n: hop.host,
-    p: `${port}`,
-    r: user,
-    u: account().username,
-  };
-  const expand = (text: string): string => text.replace(/%(.)/g, (whole, token) => tokens[token] ?? whole);
-  const expandPath = (path: string): string =>
-    expand(expandHome(path)).replace(/\$\{(\w+)\}/g, (whole, name) => process.env[name] ?? whole);
+  const tokens = new Tokens({ hop, address, port, user, hostKeyAlias });
+  const keyFiles = (config.all("identityfile") ?? DEFAULT_KEYS).filter((path) => path !== "none");
 
-  const jumps = earlier.length > 0 ? earlier : (config.first("proxyjump")?.split(",").map(parseDestination) ?? []);
+  const configured = config.first("proxyjump")?.split(",").map(parseDestination) ?? [];
+  const jumps = earlier.length > 0 ? earlier : configured.map((each) => tokens.inProxyJump(each));
   const jump = jumps.at(-1);
   const proxyCommand = jump ? undefined : config.first("proxycommand");
   // Whose key the server showed to another ssh cannot be checked.
@@ -94,14 +82,14 @@ async function resolveHop(
     address,
     port,
     user,
-    keyFiles: (config.all("identityfile") ?? DEFAULT_KEYS).filter((path) => path !== "none").map(expandPath),
+    keyFiles: await Promise.all(keyFiles.map((path) => tokens.inIdentityFile(path))),
     agents: agentsOf(hop, config).map(expandHome),
-    knownHostsFiles: (hop.knownHostsPath ? [hop.knownHostsPath] : knownHostsOf(config)).map(expandHome),
+    knownHostsFiles: hop.knownHostsPath ? [expandHome(hop.knownHostsPath)] : await knownHostsOf(config, tokens),
     hostKeyAlias,
     controlPath: controlPath && expandHome(controlPath),
     connectTimeout: (hop.perDialTimeout === undefined && Number(config.first("connecttimeout"))) || undefined,
     via: jump && (await resolveHop({ ...inherited(hop), ...jump }, transport, jumps.slice(0, -1), depth + 1)),
-    proxyCommand: proxyCommand && expand(proxyCommand),
+    proxyCommand: proxyCommand && tokens.inProxyCommand(proxyCommand),
   };
 }
 
@@ -135,10 +123,8 @@ function agentsOf(hop: Hop, config: SshConfig): string[] {
   return [...new Set([hop.agentSocketPath, current])].filter((path): path is string => !!path && path !== "none");
 }
 
-function knownHostsOf(config: SshConfig): string[] {
-  const user = config.all("userknownhostsfile") ?? ["~/.ssh/known_hosts"];
-  // ssh prints each list with blanks between the paths, and no quotes around a path that holds one.
-  return [...user, ...(config.all("globalknownhostsfile") ?? [])]
-    .flatMap((list) => list.split(/ (?=[/~]|\.\.?\/|[^ /]*known_hosts[^ /]*(?: |$))/))
-    .filter((path) => path !== "none");
+function knownHostsOf(config: SshConfig, tokens: Tokens): Promise<string[]> {
+  const user = config.paths("userknownhostsfile") ?? ["~/.ssh/known_hosts"];
+  const files = [...user, ...(config.paths("globalknownhostsfile") ?? [])];
+  return Promise.all(files.map((path) => tokens.inKnownHostsFile(path)));
 }

@@ -6,8 +6,11 @@ import { printable } from "../format/text";
 export class Unreachable extends TtysError {
   constructor(
     message: string,
-    /** `lost`: a connection that had worked broke. `no-such-name`: another try would not help. */
-    readonly reason?: "lost" | "no-such-name",
+    /**
+     * `lost`: a connection that had worked broke. `no-such-name`: another try would not help.
+     * `turned-away`: sshd said that it takes no login now. `dropped`: the server hung up before it greeted us.
+     */
+    readonly reason?: "lost" | "no-such-name" | "turned-away" | "dropped",
   ) {
     super("unreachable", message);
   }
@@ -21,6 +24,12 @@ export const AUTH_FAILED = "auth-failed";
 export const HANDSHAKE = "handshake";
 
 export const connectionLost = (): Unreachable => new Unreachable("the connection was lost.", "lost");
+
+/** What sshd sends in place of its greeting. From 9.8 on, the first stands for both a penalty and MaxStartups. */
+export function turnedAwayIn(heard: string): Unreachable | undefined {
+  const words = /Not allowed at this time|Exceeded MaxStartups/.exec(heard)?.[0];
+  return words ? new Unreachable(`sshd says: ${words}`, "turned-away") : undefined;
+}
 
 export const noSession = (): TtysError =>
   new TtysError("no-session", "sshd refuses to open a session. Check MaxSessions in its sshd_config.");

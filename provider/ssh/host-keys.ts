@@ -4,6 +4,7 @@ import { printable } from "../format/text";
 import { typeOfKey } from "./agent";
 import type { Endpoint } from "./endpoint";
 import { addKnownHost, type KnownKey, matchesHost, readKnownHosts } from "./known-hosts";
+import { optionPath, shellWord } from "./quoting";
 
 const KEY_TYPE = /^(ssh-|ecdsa-|sk-)/;
 
@@ -59,14 +60,14 @@ export class HostKeys {
   /** Explains a key that has been refused. ssh may know of lists that revoke it, or of keys, that we do not read. */
   refusal(type: string, fingerprint: string, bySsh: { revokedIn?: string; recordedIn?: string } = {}): TtysError {
     const shown = printable(`${type} key ${fingerprint}`);
-    const { hop, port } = this.endpoint;
+    const { hop, port, knownHostsFiles } = this.endpoint;
     const revokedIn = this.revoked.find(({ key }) => fingerprintOf(key) === fingerprint)?.source ?? bySsh.revokedIn;
     if (revokedIn) {
       return new TtysError("host-key-revoked", `its ${shown} is revoked in ${revokedIn}. Give the host a new key.`);
     }
     const recordedIn = this.recorded[0]?.source ?? bySsh.recordedIn;
     if (recordedIn) {
-      const remedy = this.pinned ? "update `hostKey`" : `remove the old one with: ssh-keygen -R '${this.name}'`;
+      const remedy = this.pinned ? "update `hostKey`" : this.removal(recordedIn);
       return new TtysError(
         "host-key-changed",
         `the host key has changed: it shows the ${shown}, which is not the one in ${recordedIn}. Someone may be intercepting the connection. If the change is genuine, ${remedy}`,
@@ -75,10 +76,22 @@ export class HostKeys {
     const authority = this.hasAuthority
       ? " For @cert-authority to vouch for it, it needs a valid certificate, and the transport must be openssh."
       : "";
+    const file = hop.knownHostsPath && knownHostsFiles[0];
+    const into = file ? ` -o ${shellWord(`UserKnownHostsFile=${optionPath(file)}`)}` : "";
     return new TtysError(
       "host-key-unknown",
-      `the host key is unknown: it shows the ${shown}.${authority} If that is right, record it by logging in once with \`ssh -p ${port} ${hop.host}\`, or set \`hostKey\`, or set \`hostKeyChecking\` to accept-new.`,
+      `the host key is unknown: it shows the ${shown}.${authority} If that is right, record it by logging in once with \`ssh${into} -p ${port} ${hop.host}\`, or set \`hostKey\`, or set \`hostKeyChecking\` to accept-new.`,
     );
+  }
+
+  /** Without `-f`, ssh-keygen edits ~/.ssh/known_hosts, whatever ssh's configuration says. */
+  private removal(recordedIn: string): string {
+    const sources = [recordedIn, ...this.recorded.map(({ source }) => source)];
+    const holding = new Set(sources.map((source) => source.replace(/:\d+$/, "")));
+    const commands = [...holding]
+      .filter((file) => this.endpoint.knownHostsFiles.includes(file))
+      .map((file) => `ssh-keygen -R ${shellWord(this.name)} -f ${shellWord(file)}`);
+    return commands.length > 0 ? `remove the old one with: ${commands.join("; ")}` : "remove the old one there.";
   }
 
   /** Notes a key that was not known, for `remember`. */

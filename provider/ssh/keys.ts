@@ -1,3 +1,4 @@
+import { createPrivateKey } from "node:crypto";
 import { type ParsedKey, utils } from "ssh2";
 import { stringsIn, typeOfKey } from "./agent";
 
@@ -13,16 +14,23 @@ export interface Opened {
 }
 
 const MAGIC = "openssh-key-v1\0";
+const PKCS8 = "a PKCS#8 key";
+const NO_PASSPHRASE = "is encrypted: load it into the agent, or set BSD_TTYS_PRIVATE_KEY_PASSWORD";
 
 /** Opening an encrypted key is slow by design, and a fleet would otherwise do it once for each host. */
 const opened = new Map<string, Opened>();
+
+function openSshBytes(text: string): Buffer | undefined {
+  const bytes = Buffer.from(text.replace(/-----.*-----/g, ""), "base64");
+  return bytes.toString("latin1", 0, MAGIC.length) === MAGIC ? bytes : undefined;
+}
 
 /** The public key in a `.pub` file, or in the part of an OpenSSH private key that is never encrypted. */
 export function publicKeyIn(text: string): Buffer | undefined {
   const listed = /^\S+ (AAAA\S+)/.exec(text)?.[1];
   if (listed) return Buffer.from(listed, "base64");
-  const bytes = Buffer.from(text.replace(/-----.*-----/g, ""), "base64");
-  if (bytes.toString("latin1", 0, MAGIC.length) !== MAGIC) return undefined;
+  const bytes = openSshBytes(text);
+  if (!bytes) return undefined;
   // The cipher, the way to derive its key and the options of that come first, and then a count of the keys.
   const header = stringsIn(bytes, MAGIC.length, 3).reduce((length, each) => length + 4 + each.length, MAGIC.length);
   return stringsIn(bytes, header + 4, 1)[0];
@@ -45,9 +53,12 @@ export function openPrivateKey(text: string, passphrases: readonly string[]): Op
 
 function open(text: string, passphrases: readonly string[]): Opened {
   if (/^\S+ AAAA/.test(text)) return { problem: "is a public key: give the private one, or load that into the agent" };
-  if (/BEGIN (ENCRYPTED )?PRIVATE KEY/.test(text)) return { onlySsh: "a PKCS#8 key" };
-  const blob = publicKeyIn(text);
-  if (blob && typeOfKey(blob).startsWith("sk-")) return { onlySsh: "a security key" };
+  if (text.includes("BEGIN ENCRYPTED PRIVATE KEY")) return openEncryptedPkcs8(text, passphrases);
+  if (text.includes("BEGIN PRIVATE KEY")) return { onlySsh: PKCS8 };
+  const [bytes, blob] = [openSshBytes(text), publicKeyIn(text)];
+  const cipher = bytes && stringsIn(bytes, MAGIC.length, 1)[0]?.toString();
+  const leftToSsh = (onlySsh: string): Opened => (cipher === "none" ? { onlySsh } : unchecked(onlySsh, passphrases));
+  if (blob && typeOfKey(blob).startsWith("sk-")) return leftToSsh("a security key");
 
   let failure = "";
   for (const passphrase of passphrases.length > 0 ? passphrases : [undefined]) {
@@ -56,13 +67,34 @@ function open(text: string, passphrases: readonly string[]): Opened {
       return key.isPrivateKey() ? { key, passphrase } : { problem: "is a public key: give the private one" };
     failure = key.message;
   }
-  if (!/passphrase/i.test(failure)) {
-    return blob
-      ? { onlySsh: "a key in a form that ssh2 does not know" }
-      : { problem: "is not a private key that can be read" };
+  if (/passphrase/i.test(failure)) return locked(passphrases);
+  return blob
+    ? leftToSsh("a key in a form that ssh2 does not know")
+    : { problem: "is not a private key that can be read" };
+}
+
+/** ssh passes over a key that it cannot decrypt without a word, so the passphrase is tried here. */
+function openEncryptedPkcs8(key: string, passphrases: readonly string[]): Opened {
+  for (const passphrase of passphrases) {
+    try {
+      createPrivateKey({ key, passphrase });
+      return { onlySsh: PKCS8, passphrase };
+    } catch (error) {
+      // An old cipher, which ssh's library may still have.
+      if ((error as NodeJS.ErrnoException).code === "ERR_OSSL_EVP_UNSUPPORTED") return unchecked(PKCS8, passphrases);
+    }
   }
+  return locked(passphrases);
+}
+
+/** An encrypted key that none of the passphrases opens. */
+function locked(passphrases: readonly string[]): Opened {
   if (passphrases.length > 0) return { problem: "is encrypted, and the passphrase is wrong" };
   // Apple's ssh can have the passphrase from the keychain.
-  const problem = "is encrypted: load it into the agent, or set BSD_TTYS_PRIVATE_KEY_PASSWORD";
-  return process.platform === "darwin" ? { onlySsh: "an encrypted key", problem } : { problem };
+  return { problem: NO_PASSPHRASE, ...(process.platform === "darwin" && { onlySsh: "an encrypted key" }) };
+}
+
+/** An encrypted key that only ssh can try to open. */
+function unchecked(onlySsh: string, passphrases: readonly string[]): Opened {
+  return { onlySsh, problem: passphrases.length > 0 ? "is encrypted, and the passphrase may be wrong" : NO_PASSPHRASE };
 }

@@ -9,6 +9,7 @@ export interface KnownKey {
   readonly hosts: string;
   readonly type: string;
   readonly key: string;
+  /** For messages: `file:line`. */
   readonly source: string;
 }
 

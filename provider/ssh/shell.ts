@@ -4,6 +4,7 @@ import { TtysError } from "../format/errors";
 import { type Raw, toText } from "../format/text";
 import { connectionLost, lastLines, Unreachable } from "./errors";
 import { closable, type Link, type Session } from "./link";
+import { shellWord } from "./quoting";
 
 export interface Output {
   readonly stdout: Raw;
@@ -15,17 +16,24 @@ type Login = Pick<Connection, "become" | "user">;
 const MOST_OUTPUT_BYTES = 32 * 1024 * 1024;
 /** Where printf is not built into sh, as on OpenBSD, its argument must fit a command line even at five times this size. */
 const CHUNK_BYTES = 16 * 1024;
+/** How many lines a start-up file may take and still leave one that tells us so. */
+const MOST_LINES_TAKEN = 8;
+const START_UP_FILE = "a start-up file of the login, such as .cshrc or .bashrc,";
 
 /** All that the login shell sees, and it means the same to csh. The last word marks the process in `ps`. */
 export function shellCommand({ become }: Login): string {
   return `${become ? `${become} -n ` : ""}/bin/sh -s bsd-ttys`;
 }
 
+/** Ends a shell that did not get our first line whole. The login's start-up files read from the same input before it. */
+const checkOf = (mark: string): string => `[ "$first" = ${mark} ] || { echo; echo ${mark} cut; exit; }\n`;
+
 /**
  * Each script gets a shell of its own, and a pipe that ends with its input. So it has its own process id, and
  * whatever it leaves unread can never be taken for a command.
  */
-const preludeOf = (mark: string): string => `exec 3>&1
+const preludeOf = (mark: string): string => `first=${mark}
+${checkOf(mark).repeat(MOST_LINES_TAKEN)}exec 3>&1
 run() {
 errors=$(feed | s=$1 /bin/sh -c 'eval "unset s; $s"' bsd-ttys 2>&1 >&3 3>&-)
 echo; echo ${mark}; echo "$errors"; echo ${mark}
@@ -66,7 +74,8 @@ export class Shell implements Link {
     session.stdout.on("data", (chunk: Buffer) => this.receive(chunk.toString("latin1"))).resume();
     void session.closed.then((error) => {
       if (this.started || error) return this.fail(error ?? connectionLost());
-      this.failure ??= neverStarted(login, lastLines(session.stderr()) || lastLines(toText(this.received)));
+      const complaint = lastLines(session.stderr()) || lastLines(toText(this.received));
+      this.failure ??= this.received.includes(`\n${this.mark} cut\n`) ? inputTaken() : neverStarted(login, complaint);
       this.wake();
     });
     session.stdin.on("error", () => {}).write(preludeOf(this.mark));
@@ -111,7 +120,8 @@ export class Shell implements Link {
   private async runNow(script: string, input: Buffer, seconds: number): Promise<Output> {
     if (this.failure) throw this.failure;
     const timer = setTimeout(() => {
-      const message = `a command did not finish within ${seconds} s. If the host is only slow, raise \`commandTimeout\`.`;
+      const cause = this.started ? "" : ` /bin/sh has not answered at all: ${START_UP_FILE} may hang or read input.`;
+      const message = `a command did not finish within ${seconds} s.${cause} If the host is only slow, raise \`commandTimeout\`.`;
       this.fail(new Unreachable(message));
     }, seconds * 1000);
     try {
@@ -137,14 +147,23 @@ export class Shell implements Link {
     const known = this.variables.get(script);
     const variable = known ?? `script${this.variables.size}`;
     this.variables.set(script, variable);
-    const definition = known ? "" : `${variable}='${script.replaceAll("'", "'\\''")}'; `;
+    const definition = known ? "" : `${variable}=${shellWord(script)}; `;
+    if (!this.started) this.session.stdin.write(checkOf(this.mark));
     this.session.stdin.write(`{ ${definition}feed() { ${printing(input)}; }; run "$${variable}"; }\n`);
   }
 }
 
+function inputTaken(): TtysError {
+  return new TtysError(
+    "no-shell",
+    `the commands for /bin/sh did not arrive whole. Most likely ${START_UP_FILE} reads input. Have it ask only where there is a terminal: \`if ($?prompt)\` in csh, or \`[ -t 0 ]\` in sh.`,
+  );
+}
+
 function neverStarted({ become, user = "USER" }: Login, complaint: string): TtysError {
   const said = complaint ? ` (${complaint})` : "";
-  if (!become) {
+  // A shell that was given the middle of a script has got past `become`.
+  if (!become || /syntax error/i.test(complaint)) {
     return new TtysError(
       "no-shell",
       `the login cannot run /bin/sh${said}. Check its shell, its start-up files and any forced command.`,

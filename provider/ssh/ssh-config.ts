@@ -14,6 +14,11 @@ const TIMEOUT_MS = 10_000;
 const limit = limiter(8);
 /** The options in which ssh has already replaced `~`. */
 const EXPANDED = ["userknownhostsfile", "identityagent", "controlpath"];
+/**
+ * ssh prints a list of paths with blanks between them, and no quotes around a path that holds one. So a blank parts two
+ * only where a path starts after it: as on Unix, as on Windows, or with the bare name of a known_hosts file.
+ */
+const BETWEEN_PATHS = / (?=[/~]|\.\.?[/\\]|[A-Za-z]:[/\\]|\\\\|__PROGRAMDATA__|[^ /\\]*known_hosts[^ /\\]*(?: |$))/;
 
 /** The options that ssh would use for a host, by lower-case keyword. */
 export class SshConfig {
@@ -28,6 +33,14 @@ export class SshConfig {
 
   first(keyword: string): string | undefined {
     return this.all(keyword)?.find((value) => value !== "none");
+  }
+
+  /** An option that is a list of files. On Windows, ssh prints a placeholder for the system's folder. */
+  paths(keyword: string): string[] | undefined {
+    return this.all(keyword)
+      ?.flatMap((list) => list.split(BETWEEN_PATHS))
+      .filter((path) => path !== "none")
+      .map((path) => path.replace(/^__PROGRAMDATA__/, (placeholder) => process.env.ProgramData ?? placeholder));
   }
 
   /** ssh prints some options as yes and no, and some as true and false. */
@@ -84,6 +97,13 @@ export async function readSshConfig(hop: Hop): Promise<SshConfig> {
   if ((isHomeMoved() && !existsSync(ownConfig())) || !hasSsh()) return new SshConfig();
   builtIn ??= dump(["-F", "/dev/null", "host"]).catch(() => new Map());
   return new SshConfig(await limit(() => dump(destinationOf(hop))), await builtIn);
+}
+
+/** What ssh puts for a token or `~user` in a path, if it knows that one. It shows this only in some options. */
+export async function expandedBySsh(hop: Hop, token: string): Promise<string | undefined> {
+  // The ending keeps an empty value from being no path at all.
+  const options = await limit(() => dump(["-S", `${token}/.`, ...destinationOf(hop)])).catch(() => undefined);
+  return options?.get("controlpath")?.[0]?.slice(0, -"/.".length);
 }
 
 async function dump(args: readonly string[]): Promise<Options> {

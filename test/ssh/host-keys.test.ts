@@ -2,8 +2,8 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { PATIENCE } from "../../provider/ssh/dial";
-import { run } from "../../tools/run";
-import { apply, client, connecting, failure, openssh } from "../support/hosts";
+import { run, succeed } from "../../tools/run";
+import { apply, client, connecting, failure, openssh, scratch } from "../support/hosts";
 import { needing } from "../support/needs";
 import { request } from "../support/planning";
 import { keygen, newKey, sshHome } from "../support/ssh";
@@ -68,6 +68,27 @@ needing("openssh")("host keys", () => {
     expect(error).toMatchObject({ code, message: expect.stringContaining(says) });
     expect(error.message).toContain(`SHA256:${fingerprint.split(":")[1]}`);
     expect(staged.host.traffic()).toMatchObject({ connections: 1, log: expect.not.stringContaining("Accepted") });
+  });
+
+  test("the advice for a key that has changed or is unknown works on `knownHostsPath`", async () => {
+    const { name, other, target } = await stage();
+    const knownHostsPath = join(scratch(), "Jo's 100% hosts");
+    writeFileSync(knownHostsPath, `${name} ${other}\n`);
+    const advice = async (pattern) => pattern.exec((await failure(apply(target({ knownHostsPath }), OFF))).message)[1];
+    await succeed(run("sh", ["-c", await advice(/with: (ssh-keygen -R .* -f .*)/)]));
+    expect(readFileSync(knownHostsPath, "utf8")).toBe("");
+    const { stdout } = await run("sh", ["-c", `ssh -G -F /dev/null ${await advice(/`ssh (.*?)`/)}`]);
+    expect(stdout).toContain(`userknownhostsfile ${knownHostsPath}\n`);
+  });
+
+  test("the advice names each file of ssh's configuration that holds the old key", async () => {
+    const { name, other, knownHosts, target } = await stage();
+    const files = [`${knownHosts}.a`, `${knownHosts}.b`];
+    for (const file of files) writeFileSync(file, `${name} ${other}\n`);
+    writeFileSync(join(knownHosts, "../config"), `UserKnownHostsFile ${knownHosts} ${files.join(" ")}\n`);
+    await expect(apply(target(), OFF)).rejects.toThrow(
+      `with: ${files.map((file) => `ssh-keygen -R '${name}' -f '${file}'`).join("; ")}`,
+    );
   });
 
   test("`hostKey` is the only key that counts", async () => {

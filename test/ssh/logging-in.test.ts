@@ -71,6 +71,41 @@ needing("openssh")("logging in", () => {
   });
 
   describe.each([
+    ["PKCS#8", ["-m", "PKCS8"]],
+    ["PEM", ["-m", "PEM"]],
+    ["OpenSSH, with a cipher that ssh2 lacks", ["-a", "1", "-Z", "chacha20-poly1305@openssh.com"]],
+  ])("an encrypted key in the form %s", (_, form) => {
+    async function stage() {
+      const [host, key] = [await openssh(), await newKey("ecdsa", ...form, "-N", "open sesame")];
+      put(host.tree, "etc/ssh/authorized_keys", key.public);
+      return {
+        host,
+        target: (privateKeyPassword) => connecting(host, { privateKeyPath: key.path, privateKeyPassword }),
+      };
+    }
+
+    test("is named when its passphrase is missing or wrong", async () => {
+      const { target } = await stage();
+      await expect(apply(target(undefined), OFF)).rejects.toThrow("key is encrypted: load it into the agent, or set");
+      await expect(apply(target("hunter2"), OFF)).rejects.toThrow(
+        /key is encrypted, and the passphrase (is|may be) wrong/,
+      );
+    });
+
+    test("works with its passphrase", async () => {
+      const { host, target } = await stage();
+      await works(host, target("open sesame"));
+    });
+  });
+
+  test("an encrypted PKCS#8 key opens with the environment's passphrase after a stale one", async () => {
+    const [host, key] = [await openssh(), await newKey("ecdsa", "-m", "PKCS8", "-N", "open sesame")];
+    put(host.tree, "etc/ssh/authorized_keys", key.public);
+    env("BSD_TTYS_PRIVATE_KEY_PASSWORD", "open sesame");
+    await works(host, without(host, { privateKey: key.private, privateKeyPassword: "stale" }));
+  });
+
+  describe.each([
     ["password", ["PasswordAuthentication yes"]],
     ["keyboard-interactive", ["KbdInteractiveAuthentication yes", "UsePAM yes"]],
   ])("by %s", (method, sshdConfig) => {
@@ -166,6 +201,18 @@ needing("openssh")("logging in", () => {
     await expect(apply(host.target, OFF)).rejects.toThrow(/cannot run \/bin\/sh \(menu\).*forced command/);
   });
 
+  test.each([
+    ["a line", "set answer = $<\n", {}],
+    ["three lines", "set a = $<\nset b = $<\nset c = $<\n", {}],
+    ["one key", "/usr/bin/dd bs=1 count=1 >& /dev/null\n", {}],
+    ["a line, before `become`", "set answer = $<\n", { user: "admin", become: "doas" }],
+    ["all that there is", "cat > /dev/null\n", { commandTimeout: 1 }],
+  ])("a start-up file that reads %s is named as the cause", async (_, cshrc, connection) => {
+    const host = await openssh();
+    put(host.tree, `home/${connection.user ?? "root"}/.cshrc`, cshrc, 0o644);
+    await expect(apply(connecting(host, connection), OFF)).rejects.toThrow(/start-up file.*\.cshrc.* reads? input/);
+  });
+
   test("a command that hangs meets its deadline", async () => {
     const host = await openssh({ files: { "home/root/.cshrc": "sleep 3600\n" } });
     await expect(apply(connecting(host, { commandTimeout: 0.5 }), OFF)).rejects.toThrow(
@@ -199,6 +246,20 @@ describe("a host that does not answer as sshd", () => {
       message: expect.stringMatching(message),
     });
     expect(sockets).toHaveLength(2);
+  });
+
+  test.each([
+    ["a penalty", (socket) => socket.end("Not allowed at this time\r\n"), /Not allowed at this time.*It has blocked/],
+    ["MaxStartups", (socket) => socket.end("Exceeded MaxStartups\r\n"), /sshd says: Exceeded MaxStartups/],
+    ["a hang-up", (socket) => socket.end(), /it may have blocked your address/],
+    ["a reset", (socket) => socket.resetAndDestroy(), /it may have blocked your address/],
+  ])("turns us away with %s", async (_, behave, cause) => {
+    const { port } = await tcpServer(behave);
+    const { code, message } = await failure(apply({ connection: { host: "127.0.0.1", port, dialErrorLimit: 1 } }, OFF));
+    expect(code).toBe("unreachable");
+    expect(message).toMatch(cause);
+    expect(message).toContain("PerSourcePenalties");
+    expect(message).not.toContain("sshd is running");
   });
 
   test("refuses the connection", async () => {

@@ -8,7 +8,7 @@ import { cli } from "../support/cli";
 import { apply, client, connecting, hups, openssh } from "../support/hosts";
 import { needing } from "../support/needs";
 import { request } from "../support/planning";
-import { agentWith, aliasHosts, keygen, newKey, relayCommand, sshHome } from "../support/ssh";
+import { agentWith, aliasHosts, keygen, newKey, relayCommand, sshHome, tcpServer } from "../support/ssh";
 
 const OFF = { ttyv3: { status: "off" } };
 
@@ -67,6 +67,20 @@ needing("openssh")("routes", () => {
       [0, 0, 1].map((commands) => ({ connections: 1, commands })),
     );
     expect(await hups(gw1)).toBe(1);
+  });
+
+  test("ProxyJump's tokens stand for the host behind it", async () => {
+    const [jump, gw1] = await Promise.all([openssh(), openssh()]);
+    configure({ "gw1-jump": jump, gw1 }, { gw1: "ProxyJump %r@%n-jump\nUser admin" });
+    await apply({ connection: { host: "gw1", become: "doas" } }, OFF);
+    expect(jump.traffic().log).toContain("Accepted publickey for admin");
+  });
+
+  test("a variable that ssh misses is named, and not taken for a host that is down", async () => {
+    configure({ gw1: await openssh() }, { gw1: `IdentityFile \${NO_SUCH_FOLDER}/key` });
+    await expect(apply({ connection: { host: "gw1", transport: "openssh" } }, OFF)).rejects.toThrow(
+      /ssh cannot expand.*NO_SUCH_FOLDER.*set the variable/,
+    );
   });
 
   test("a ProxyCommand carries the connection", async () => {
@@ -133,6 +147,15 @@ needing("openssh")("routes", () => {
     await expect(via(jump.target.connection, { port: await freePort() })).rejects.toThrow(
       /the jump host 127.0.0.1 cannot forward to it/,
     );
+  });
+
+  test("a penalty is recognised behind a jump host and a ProxyCommand", async () => {
+    const [jump, { port }] = [await openssh(), await tcpServer((socket) => socket.end("Not allowed at this time\r\n"))];
+    const reach = (connection) =>
+      apply({ connection: { host: "127.0.0.1", port, dialErrorLimit: 1, ...connection } }, OFF);
+    await expect(reach({ proxy: jump.target.connection })).rejects.toThrow("It has blocked the jump host's address");
+    put(sshHome(), "config", `ProxyCommand ${relayCommand()}\n`, 0o600);
+    await expect(reach({})).rejects.toThrow("PerSourcePenalties");
   });
 
   test("a host that never answers does not hold up another", async () => {

@@ -1,8 +1,16 @@
 // ssh exits with 255 for every failure, so the cause has to be read from its log.
-import type { TtysError } from "../../format/errors";
+import { TtysError } from "../../format/errors";
 import { AGENT, problemsOf } from "../credentials";
 import { noAnswer } from "../dial";
-import { connectionLost, lastLines, loginRefused, noCommonAlgorithm, noSession, Unreachable } from "../errors";
+import {
+  connectionLost,
+  lastLines,
+  loginRefused,
+  noCommonAlgorithm,
+  noSession,
+  turnedAwayIn,
+  Unreachable,
+} from "../errors";
 import type { Attempt } from "../link";
 import { proxyRefusalIn, questionIn } from "../unattended";
 import { keyFileIn } from "./options";
@@ -13,6 +21,10 @@ const ERRNO_NAMES: readonly (readonly [RegExp, string])[] = [
   [/No route to host/, "EHOSTUNREACH"],
   [/Network is unreachable/, "ENETUNREACH"],
 ];
+
+/** Before the server's greeting. */
+const HUNG_UP =
+  /^(kex_exchange_identification|banner exchange|ssh: connect to).*(Connection (closed|reset)|Broken pipe)/m;
 
 /** Why ssh did not log in. `stderr` is what its ProxyCommand or askpass printed. */
 export function failureIn(log: string, stderr: string, attempt: Attempt, folder: string): TtysError {
@@ -32,13 +44,25 @@ export function failureIn(log: string, stderr: string, attempt: Attempt, folder:
   const mismatch = /no matching .*/.exec(said)?.[0];
   if (mismatch) return noCommonAlgorithm(mismatch);
 
+  // `ssh -G` does not look at the options that are expanded only for a login.
+  if (/env var .* has no value|percent_expand: unknown key|^No such user /m.test(said)) {
+    return new TtysError(
+      "ssh-config",
+      `ssh cannot expand an option of its configuration (${lastLines(said)}). Correct IdentityFile, CertificateFile or ProxyCommand there, or set the variable.`,
+    );
+  }
+  const turnedAway = turnedAwayIn(log);
+  if (turnedAway) return turnedAway;
+
   const onTheWay = jump ? jump.refusalIn?.(stderr) : proxyRefusalIn(stderr, endpoint.hop.host);
   if (onTheWay && !type) return onTheWay;
   if (endpoint.connectTimeout && /timed out/.test(said)) return noAnswer(endpoint.connectTimeout);
   const name = ERRNO_NAMES.find(([words]) => words.test(said))?.[1];
   const detail = lastLines(said + stderr) || "ssh ended during the login";
   const hopeless = /Could not resolve hostname/.test(said) && !/Temporary failure/i.test(said);
-  return new Unreachable(name ? `connect ${name}` : detail, hopeless ? "no-such-name" : undefined);
+  if (hopeless) return new Unreachable(detail, "no-such-name");
+  const dropped = HUNG_UP.test(said) && !/banner line \d/.test(log);
+  return new Unreachable(name ? `connect ${name}` : detail, dropped ? "dropped" : undefined);
 }
 
 /** Why ssh ended after it had logged in. */

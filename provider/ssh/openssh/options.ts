@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { AGENT } from "../credentials";
 import { type Attempt, KEEPALIVE_SECONDS } from "../link";
+import { optionPath, shellWord, withoutTokens } from "../quoting";
 import { isHomeMoved } from "../ssh-config";
 
 /** In a login's folder. ssh adds a host key that it did not know to this file, and so not to the user's. */
@@ -36,9 +37,6 @@ const RESET: Readonly<Record<string, string>> = {
 /** sshd's default for MaxAuthTries. */
 const USUAL_TRIES = 6;
 
-/** ssh splits a value at blanks, and reads `%` as the start of a token. */
-export const quoted = (path: string): string => `"${path.replace(/["\\]/g, "\\$&").replaceAll("%", "%%")}"`;
-
 export const keyFileIn = (folder: string, index: number): string => join(folder, SECRETS, `key.${index}`);
 
 export function optionsFor(attempt: Attempt, folder: string): string[] {
@@ -67,7 +65,7 @@ function hostKeyOptions({ endpoint, hostKeys }: Attempt, folder: string): string
   const otherSources = ["knownhostscommand=none", "verifyhostkeydns=no", "nohostauthenticationforlocalhost=no"];
   return [
     `StrictHostKeyChecking=${checking === "strict" ? "yes" : "accept-new"}`,
-    `UserKnownHostsFile=${files.map(quoted).join(" ")}`,
+    `UserKnownHostsFile=${files.map(optionPath).join(" ")}`,
     "GlobalKnownHostsFile=/dev/null",
     ...(usesKnown ? [] : otherSources.filter((option) => endpoint.config.isChanged(option.replace(/=.*/, "")))),
   ];
@@ -82,7 +80,9 @@ function credentialOptions({ endpoint, credentials }: Attempt, folder: string): 
     return path ?? keyFileIn(folder, index);
   });
   // Naming one key file makes ssh forget its default ones, which it would also look for in the wrong home.
-  const usual = isHomeMoved() || (own.length > 0 && !endpoint.config.isChanged("identityfile"));
+  const forgets = isHomeMoved() || (own.length > 0 && !endpoint.config.isChanged("identityfile"));
+  // Our ProxyCommand takes the place of ProxyJump, from which ssh makes these two tokens.
+  const usual = forgets || (endpoint.via && endpoint.config.all("identityfile")?.some((path) => /%[Cj]/.test(path)));
   const files = [
     ...own,
     ...(usual ? endpoint.keyFiles.filter((path) => existsSync(path) || existsSync(`${path}.pub`)) : []),
@@ -93,9 +93,9 @@ function credentialOptions({ endpoint, credentials }: Attempt, folder: string): 
   const agent = keys.find((key) => key.agent)?.agent;
   const asks = passwords.length > 0 ? "yes" : "no";
   return [
-    ...files.map((path) => `IdentityFile=${quoted(path)}`),
+    ...files.map((path) => `IdentityFile=${optionPath(path)}`),
     ...(usual && files.length === 0 ? ["IdentityFile=none"] : []),
-    ...(agent ? [`IdentityAgent=${quoted(agent)}`] : []),
+    ...(agent ? [`IdentityAgent=${optionPath(agent)}`] : []),
     ...(crowded
       ? ["IdentitiesOnly=yes"]
       : agent && agent === endpoint.hop.agentSocketPath
@@ -112,7 +112,7 @@ function credentialOptions({ endpoint, credentials }: Attempt, folder: string): 
 function routeOptions({ endpoint, jump }: Attempt): string[] {
   const command = jump?.forward(endpoint);
   if (!Array.isArray(command)) return [];
-  const words = command.map((word) => `'${word.replaceAll("'", "'\\''").replaceAll("%", "%%")}'`);
+  const words = command.map((word) => shellWord(withoutTokens(word)));
   return [`ProxyCommand=${words.join(" ")}`, "ProxyUseFdpass=no"];
 }
 

@@ -6,6 +6,7 @@ import { expiry } from "../dial";
 import { lastLines, notForwarded, Unreachable } from "../errors";
 import { readKnownHosts } from "../known-hosts";
 import { type Attempt, closable, type Jump, type Transport } from "../link";
+import { withoutTokens } from "../quoting";
 import { scratchFolder } from "../scratch";
 import { destinationOf } from "../ssh-config";
 import { proxyRefusalIn, Unattended } from "../unattended";
@@ -17,7 +18,7 @@ const SSH_FAILED = 255;
 
 export const openssh: Transport = {
   async session(attempt, command) {
-    const sharing = ["-o", "ControlMaster=no", "-S", literal(attempt.endpoint.controlPath ?? "none")];
+    const sharing = ["-o", "ControlMaster=no", "-S", withoutTokens(attempt.endpoint.controlPath ?? "none")];
     const folder = scratchFolder();
     const ssh = await logIn(attempt, folder, sharing, command);
     const { stdin, stdout } = ssh.child;
@@ -35,12 +36,11 @@ export const openssh: Transport = {
     }
     const folder = scratchFolder();
     const socket = join(folder, "master");
-    const ssh = await logIn(attempt, folder, ["-N", "-o", "ControlMaster=yes", "-S", literal(socket)]);
+    const ssh = await logIn(attempt, folder, ["-N", "-o", "ControlMaster=yes", "-S", withoutTokens(socket)]);
     return { closed: ssh.ended, close: () => ssh.stop(), ...forwarding(hop.host, socket, () => logOf(folder)) };
   },
 };
 
-const literal = (path: string): string => path.replaceAll("%", "%%");
 const logFile = (folder: string): string => join(folder, "log");
 const logOf = (folder: string): string => (existsSync(logFile(folder)) ? readFileSync(logFile(folder), "utf8") : "");
 
@@ -48,7 +48,7 @@ function forwarding(host: string, socket: string, log: () => string): Pick<Jump,
   return {
     // Without the ProxyCommand, an ssh that found its master gone would try to log in by itself.
     forward: ({ address, port }) => [
-      ...["ssh", "-F", "/dev/null", "-o", "ProxyCommand=false", "-S", literal(socket)],
+      ...["ssh", "-F", "/dev/null", "-o", "ProxyCommand=false", "-S", withoutTokens(socket)],
       ...["-W", `[${address}]:${port}`, "jump-host"],
     ],
     refusalIn(stderr) {

@@ -45,7 +45,7 @@ function throughCommand(command: readonly string[], refusalIn: (stderr: string) 
     stream,
     explain(error) {
       const said = lastLines(proxy.stderr);
-      return refusalIn(proxy.stderr) ?? (said ? new Unreachable(`${error.message}: ${said}`) : error);
+      return refusalIn(proxy.stderr) ?? (said ? new Unreachable(`${error.message}: ${said}`, error.reason) : error);
     },
   };
 }

@@ -9,6 +9,7 @@ import { renderYaml } from "../import/render-yaml";
 import { encodeInventory } from "../inventory/encoding";
 import { checkInventory, type Fleet, readInventory, selectHosts } from "../inventory/load";
 import { replaceLocalFile } from "../inventory/local-file";
+import { inOrder } from "../inventory/records";
 import { changedHosts } from "../inventory/resolve";
 import type { Inventory, InventoryHost } from "../inventory/schema";
 import { count } from "../report/text";
@@ -129,7 +130,7 @@ function withNewHosts(
     return key;
   });
   return {
-    fleet: checkInventory({ ...inventory, hosts: Object.fromEntries(hosts) }, () => "import"),
+    fleet: checkInventory({ ...inventory, hosts: inOrder(Object.fromEntries(hosts), hosts.keys()) }, () => "import"),
     keys: new Set(keys),
   };
 }

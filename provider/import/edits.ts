@@ -1,4 +1,4 @@
-import type { Declaration } from "../declaration/declaration";
+import type { Declaration, Unmanaged } from "../declaration/declaration";
 import { TRAITS } from "../format/dialects";
 import { printable, toText } from "../format/text";
 import { differences, type Fields, mapText, namesIn, pickFields } from "../format/ttys/fields";
@@ -26,6 +26,9 @@ interface Verdict {
   readonly clashes: readonly string[];
 }
 
+/** What `unmanaged` asks of a line that it has taken. With `keep`, the next `up` gives the line back. */
+const SWEEPS: Partial<Record<Unmanaged, Declaration>> = { off: { status: "off" }, remove: { absent: true } };
+
 /**
  * Narrows what was observed to the edits made since the last `up`, which the host's record shows.
  * All else is passed off as being what is declared, so that changes which are not yet applied stay.
@@ -33,7 +36,7 @@ interface Verdict {
 export function onlyEdits(
   observed: Observed,
   { ledger: { claims } }: Situation,
-  { entries }: Pick<ResolvedHost, "entries">,
+  { entries, unmanaged = "keep" }: Pick<ResolvedHost, "entries" | "unmanaged">,
 ): Observed {
   const declaredFor = declaredOn(entries, observed);
   const lines = new Map<string, Fields>();
@@ -48,7 +51,7 @@ export function onlyEdits(
 
   for (const claim of claims) {
     const { name } = claim;
-    const declared = declaredFor(name) ?? (claim.swept ? claim.declared : undefined);
+    const declared = declaredFor(name) ?? (claim.swept ? SWEEPS[unmanaged] : undefined);
     if (!declared || claim.secret || observed.skipped.has(name)) continue;
     const actual = observed.lines.get(name);
     // A pattern asks nothing of a line that has gone.

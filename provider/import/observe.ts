@@ -1,8 +1,8 @@
-import { type Dialect, dialectOf } from "../format/dialects";
+import { type Dialect, dialectOf, TRAITS } from "../format/dialects";
 import { printable, toRaw, toText } from "../format/text";
 import { diagnose } from "../format/ttys/diagnostics";
 import { FIELD_NAMES, type Fields, type LineFields, mapText, pickFields } from "../format/ttys/fields";
-import { fieldsAsRead, type Line } from "../format/ttys/line";
+import { fieldsAsRead, type Line, parseLine } from "../format/ttys/line";
 import { isInactivePty as patternsPassOver } from "../format/ttys/patterns";
 import { nameProblem, textProblem } from "../format/values";
 import type { InventoryHost } from "../inventory/schema";
@@ -75,8 +75,17 @@ export function observe(situation: Situation): Observed {
       observed.lines.set(name, declarable(line, fields, observed.notes));
     }
   }
-  const passedOver = new Set(lines.filter(patternsPassOver).map(({ name = "" }) => toText(name)));
-  return { ...observed, passedOver, gettytab: observeClasses(situation) };
+  return { ...observed, passedOver: passedOverIn(situation), gettytab: observeClasses(situation) };
+}
+
+/** As in the planner, patterns go by a managed line's original, whatever has been made of it since. */
+function passedOverIn({ lines, ledger, dialect }: Situation): Set<string> {
+  const originals = new Map(ledger.claims.map(({ name, original }) => [name, original]));
+  const passed = lines.filter((line) => {
+    const original = originals.get(toText(line.name ?? ""));
+    return patternsPassOver(original ? parseLine(original, TRAITS[dialect], 0) : line);
+  });
+  return new Set(passed.map(({ name = "" }) => toText(name)));
 }
 
 function isDeclarable(raw: string): boolean {

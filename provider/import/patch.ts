@@ -1,23 +1,28 @@
 import { isDeepStrictEqual } from "node:util";
-import { isMap, isScalar, isSeq, type Pair, type ParsedNode, type Scalar, type YAMLMap, type YAMLSeq } from "yaml";
+import {
+  isCollection,
+  isMap,
+  isScalar,
+  isSeq,
+  type Pair,
+  type ParsedNode,
+  type Scalar,
+  type YAMLMap,
+  type YAMLSeq,
+} from "yaml";
 import { TtysError } from "../format/errors";
 import { flowPair, flowValue, type Path } from "../inventory/flow-yaml";
 import { type FleetFile, parseInventory } from "../inventory/load";
+import { isRecord } from "../inventory/records";
 import { changedHosts } from "../inventory/resolve";
 import type { Inventory } from "../inventory/schema";
-import { isRecord } from "../inventory/yaml-source";
 import { blockPair, fitsOneLine, rankOf } from "./render-yaml";
+import { TextEdits } from "./text-edits";
 
 type KeyedPair = Pair<Scalar.Parsed, ParsedNode | null>;
 type Values = Record<string, unknown>;
 
 const MOST_PASSES = 4;
-
-interface Edit {
-  readonly start: number;
-  readonly end: number;
-  readonly text: string;
-}
 
 /**
  * Makes an inventory's text say `wanted`, by editing only the values that differ. Printing the document again
@@ -28,38 +33,24 @@ export function patchInventory(existing: FleetFile, wanted: Inventory, file: str
   for (let draft = existing, pass = 0; pass <= MOST_PASSES; pass++) {
     const { source } = draft;
     if (isDeepStrictEqual(draft.inventory, wanted)) return source.text;
-    const patcher = new Patcher(source.text);
-    if (isMap(source.root)) patcher.patchMap(source.root, [], { ...draft.inventory }, { ...wanted });
+    const edits = new TextEdits(source);
+    if (isMap(source.root)) new Patcher(edits).patchMap(source.root, [], { ...draft.inventory }, { ...wanted });
     try {
-      draft = parseInventory(patcher.result(), file);
+      draft = parseInventory(edits.result(), file);
     } catch (error) {
       if (!(error instanceof TtysError)) throw error;
       break;
     }
   }
   const hosts = changedHosts(existing.inventory, wanted);
-  throw new TtysError(
-    "shared-yaml",
-    `${file} is unchanged: what differs on ${hosts.join(", ")} is written through an anchor or a merge key that others use too. Move the shared lines into a group, or edit it by hand.`,
-  );
+  const cause = existing.source.hasAnchors
+    ? "through an anchor or a merge key that others use too. Move the shared lines into a group, or edit it by hand."
+    : "in a form of YAML that cannot be edited in place. Write it as plain `key: value` lines, or edit it by hand.";
+  throw new TtysError("shared-yaml", `${file} is unchanged: what differs on ${hosts.join(", ")} is written ${cause}`);
 }
 
 class Patcher {
-  private readonly edits: Edit[] = [];
-  private readonly lineEnd: string;
-
-  constructor(private readonly text: string) {
-    this.lineEnd = text.includes("\r\n") ? "\r\n" : "\n";
-  }
-
-  result(): string {
-    let [result, copied] = ["", 0];
-    for (const { start, end, text } of this.edits.toSorted((a, b) => a.start - b.start || a.end - b.end)) {
-      result += this.text.slice(copied, start) + text;
-      copied = Math.max(copied, end);
-    }
-    return result + this.text.slice(copied);
-  }
+  constructor(private readonly edits: TextEdits) {}
 
   patchMap(map: YAMLMap.Parsed, path: Path, old: Values, wanted: Values): void {
     const pairs = map.items.filter((pair): pair is KeyedPair => isScalar(pair.key));
@@ -92,16 +83,14 @@ class Patcher {
   private addPair(map: YAMLMap.Parsed, path: Path, value: unknown, pairs: readonly KeyedPair[], index: number): void {
     const [previous, first] = [pairs[index - 1], pairs[0]];
     if (!first) return;
-    const column = this.columnOf(first);
     if (map.flow) {
       const text = flowPair(path.at(-1) ?? "", value);
-      if (previous) this.insert(endOf(previous), `, ${text}`);
-      else this.insert(first.key.range[0], `${text}, `);
+      if (previous) this.edits.insert(endOf(previous), `, ${text}`);
+      else this.edits.insert(first.key.range[0], `${text}, `);
     } else if (previous) {
-      this.insertBelow(endOf(previous), column, blockPair(path, value));
+      this.edits.insertBelow(endOf(previous), this.edits.columnOf(first.key.range[0]), blockPair(path, value));
     } else {
-      const lines = blockPair(path, value).map((line) => line + this.lineEnd + " ".repeat(column));
-      this.insert(first.key.range[0], lines.join(""));
+      this.edits.insertAbove(first.key.range[0], blockPair(path, value));
     }
   }
 
@@ -112,77 +101,53 @@ class Patcher {
     if (!first || !last || start < 0 || !isDeepStrictEqual(wanted.slice(start, start + old.length), old)) return false;
     const [before, after] = [wanted.slice(0, start).map(flowValue), wanted.slice(start + old.length).map(flowValue)];
     if (list.flow) {
-      this.insert(list.range[0] + 1, before.map((item) => `${item}, `).join(""));
-      this.insert(last.range[1], after.map((item) => `, ${item}`).join(""));
+      this.edits.insert(list.range[0] + 1, before.map((item) => `${item}, `).join(""));
+      this.edits.insert(last.range[1], after.map((item) => `, ${item}`).join(""));
       return true;
     }
     const [dash] = list.range;
-    const column = dash - (this.text.lastIndexOf("\n", dash) + 1);
-    this.insert(dash, before.map((item) => `- ${item}${this.lineEnd}${" ".repeat(column)}`).join(""));
-    this.insertBelow(
-      last.range[1],
-      column,
-      after.map((item) => `- ${item}`),
-    );
+    const dashed = (items: readonly string[]): string[] => items.map((item) => `- ${item}`);
+    this.edits.insertAbove(dash, dashed(before));
+    this.edits.insertBelow(last.range[1], this.edits.columnOf(dash), dashed(after));
     return true;
   }
 
   private patchPair(pair: KeyedPair, parent: YAMLMap.Parsed, path: Path, old: unknown, wanted: unknown): void {
     if (isDeepStrictEqual(old, wanted)) return;
-    const { key, value } = pair;
+    const { value } = pair;
     if (isMap(value) && isRecord(old) && isRecord(wanted) && keepsAKey(value, old, wanted)) {
       this.patchMap(value, path, old, wanted);
       return;
     }
     if (isSeq(value) && Array.isArray(old) && Array.isArray(wanted) && this.extendList(value, old, wanted)) return;
-    const inline = parent.flow || fitsOneLine(path, wanted);
-    const wasInline = value !== null && value.range[0] < value.range[1] && !(isMap(value) && !value.flow);
-    const end = Math.max(this.trimmed(endOf(pair)), this.text.indexOf(":", key.range[1]) + 1);
-    const start = inline && wasInline ? value.range[0] : key.range[1];
-    if (inline) {
-      this.edits.push({ start, end, text: (wasInline ? "" : ": ") + flowValue(wanted) });
+    this.replaceValue(
+      pair,
+      parent.flow || fitsOneLine(path, wanted) ? flowValue(wanted) : blockPair(path, wanted).slice(1),
+    );
+  }
+
+  /** `wanted` is what follows the key on its line, or the lines below it. */
+  private replaceValue(pair: KeyedPair, wanted: string | readonly string[]): void {
+    const { edits } = this;
+    const { key, value } = pair;
+    // Between braces a key needs no colon.
+    const colon = /^[ \t]*:/.exec(edits.text.slice(key.range[1]))?.[0] ?? "";
+    const end = Math.max(edits.trimmed(endOf(pair)), key.range[1] + colon.length);
+    if (typeof wanted !== "string") {
+      edits.replace(key.range[1], end, ":");
+      edits.insertBelow(end, edits.columnOf(key.range[0]), wanted);
+    } else if (value && value.range[0] < value.range[1] && !(isCollection(value) && !value.flow)) {
+      edits.replace(value.range[0], end, wanted);
     } else {
-      this.edits.push({ start, end, text: ":" });
-      this.insertBelow(end, this.columnOf(pair), blockPair(path, wanted).slice(1));
+      edits.replace(key.range[1], end, `: ${wanted}`);
     }
   }
 
   private remove(pair: KeyedPair, map: YAMLMap.Parsed, kept?: KeyedPair, next?: KeyedPair, previous?: KeyedPair): void {
     const start = pair.key.range[0];
-    if (!map.flow) {
-      const lineStart = start - this.columnOf(pair);
-      const end = this.endOfLine(endOf(pair));
-      this.edits.push({ start: Math.max(0, lineStart - this.lineEnd.length), end, text: "" });
-    } else if (kept && previous) {
-      this.edits.push({ start: endOf(previous), end: endOf(pair), text: "" });
-    } else {
-      this.edits.push({ start, end: next?.key.range[0] ?? endOf(pair), text: "" });
-    }
-  }
-
-  private insert(at: number, text: string): void {
-    this.edits.push({ start: at, end: at, text });
-  }
-
-  /** After the line that holds `offset`, so that a comment at its end stays with it. */
-  private insertBelow(offset: number, column: number, lines: readonly string[]): void {
-    this.insert(this.endOfLine(offset), lines.map((line) => this.lineEnd + " ".repeat(column) + line).join(""));
-  }
-
-  private endOfLine(offset: number): number {
-    const end = this.text.indexOf(this.lineEnd, this.trimmed(offset));
-    return end < 0 ? this.text.length : end;
-  }
-
-  /** A block scalar's range takes in its last newline. */
-  private trimmed(offset: number): number {
-    let end = offset;
-    while (/\s/.test(this.text.charAt(end - 1))) end--;
-    return end;
-  }
-
-  private columnOf({ key }: KeyedPair): number {
-    return key.range[0] - (this.text.lastIndexOf("\n", key.range[0]) + 1);
+    if (!map.flow) this.edits.removeLines(start, endOf(pair));
+    else if (kept && previous) this.edits.replace(endOf(previous), endOf(pair), "");
+    else this.edits.replace(start, next?.key.range[0] ?? endOf(pair), "");
   }
 }
 

@@ -1,3 +1,4 @@
+import { inOrder, inOrderOf } from "../inventory/records";
 import { INVENTORY_VERSION, type Inventory } from "../inventory/schema";
 import { byName } from "../plan/order";
 import { factor } from "./groups/factor";
@@ -19,7 +20,8 @@ export function reconcile(inventory: Inventory, sightings: readonly Sighting[], 
   const { inventory: factored, newcomers } =
     scope.declaredOnly || scope.editsOnly ? { inventory: listed, newcomers: [] } : factor(listed, sorted, scope);
 
-  const result = { ...factored, hosts: { ...factored.hosts } };
+  const order = [...Object.keys(inventory.hosts), ...fresh.map(({ name }) => name)];
+  const result = { ...factored, hosts: inOrder({ ...factored.hosts }, order) };
   for (const { name, observed } of sorted) {
     const host = factored.hosts[name] ?? {};
     const ttys = ownLines(factored, host, observed, scope);
@@ -35,7 +37,7 @@ export function reconcile(inventory: Inventory, sightings: readonly Sighting[], 
     isFirstImport(inventory, newcomers) &&
     countLines(result) > MOST_LINES_AS_RESOURCES;
   return {
-    ...result,
+    ...inOrderOf(result, inventory),
     ...(perHost && { resources: "per-host" }),
     // So that an older release says that it is too old, and not that `gettytab` is misspelt.
     ...(hasClasses(result) && !hasClasses(inventory) && { version: INVENTORY_VERSION }),

@@ -4,9 +4,9 @@ import type { ClassDeclaration, Declaration } from "../declaration/declaration";
 import { escapeInvisibles } from "../format/text";
 import { isPattern } from "../format/ttys/patterns";
 import type { Fleet } from "../inventory/load";
+import { isRecord } from "../inventory/records";
 import type { ResolvedHost } from "../inventory/resolve";
 import type { Inventory } from "../inventory/schema";
-import { isRecord } from "../inventory/yaml-source";
 
 const text = (value: unknown): string => escapeInvisibles(JSON.stringify(value));
 const property = (key: string): string => (/^[A-Za-z_]\w*$/.test(key) ? key : text(key));

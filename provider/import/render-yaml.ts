@@ -1,5 +1,5 @@
 import { flowPair, type Path, scalar } from "../inventory/flow-yaml";
-import { isRecord } from "../inventory/yaml-source";
+import { isRecord } from "../inventory/records";
 
 /** Each line of a ttys file is one line of YAML, so that a change to it is a change to one line in Git. */
 export function fitsOneLine(path: Path, value: unknown): boolean {

@@ -1,6 +1,6 @@
 import { stringify } from "yaml";
 import { escapeInvisibles } from "../format/text";
-import { isRecord } from "./yaml-source";
+import { isRecord } from "./records";
 
 export type Path = readonly string[];
 

@@ -4,9 +4,10 @@ import { nearestHint } from "../format/nearest";
 import { printable } from "../format/text";
 import { type Decoded, decodeInventory, MAX_INVENTORY_BYTES } from "./encoding";
 import { readLocalFile } from "./local-file";
+import { inOrderOf, isRecord } from "./records";
 import { crossCheck, type ResolvedHost, resolveHost } from "./resolve";
 import { INVENTORY_VERSION, type Inventory, inventorySchema } from "./schema";
-import { isRecord, YamlSource } from "./yaml-source";
+import { YamlSource } from "./yaml-source";
 
 export interface Fleet {
   readonly inventory: Inventory;
@@ -46,8 +47,9 @@ export function checkInventory(value: unknown, locate: (problem: InputProblem) =
     const message = `is ${value.version}, and this release reads up to ${INVENTORY_VERSION}. Upgrade pulumi-bsd-ttys.`;
     throw refuse([{ path: ["version"], message, inKey: false }]);
   }
-  const { data: inventory, error } = inventorySchema.safeParse(value);
-  if (!inventory) throw refuse(problemsIn(error));
+  const { data, error } = inventorySchema.safeParse(value);
+  if (!data) throw refuse(problemsIn(error));
+  const inventory = inOrderOf(data, value);
 
   const hosts = Object.entries(inventory.hosts).map(([name, host]) => resolveHost(inventory, name, host));
   const problems = crossCheck(inventory, hosts);

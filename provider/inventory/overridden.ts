@@ -3,8 +3,8 @@ import { printable } from "../format/text";
 import { isPattern, matcherOf } from "../format/ttys/patterns";
 import { flowPair, type Path } from "./flow-yaml";
 import type { Fleet, FleetFile } from "./load";
+import { isRecord } from "./records";
 import { layersOf, type PlacedLayer, type ResolvedHost } from "./resolve";
-import { isRecord } from "./yaml-source";
 
 const MOST_PLACES_SHOWN = 10;
 

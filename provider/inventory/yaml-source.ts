@@ -1,6 +1,6 @@
 import {
   Composer,
-  type CST,
+  CST,
   isAlias,
   isMap,
   isScalar,
@@ -15,6 +15,7 @@ import {
 import type { InputProblem } from "../declaration/schema";
 import { TtysError } from "../format/errors";
 import { printable } from "../format/text";
+import { inOrder, isRecord } from "./records";
 
 /** Counting what aliases stand for. A fleet of ten thousand hosts stays well below it. */
 const MOST_VALUES = 2_000_000;
@@ -33,10 +34,6 @@ interface Offsets {
   readonly value: number;
 }
 
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
-
 /**
  * A YAML text as plain values that remember where they stand. The library's own conversion is not used, because
  * it forgets that, turns `1.10` into `1.1`, and cannot tell a large fleet from an alias explosion.
@@ -44,6 +41,8 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
 export class YamlSource {
   readonly root: ParsedNode | null;
   readonly value: unknown;
+  /** Where each comment starts, in order. */
+  readonly comments: number[] = [];
   private readonly lines = new LineCounter();
   private readonly offsets = new WeakMap<object, Map<string | number, Offsets>>();
   private readonly anchors = new Map<string, Measured>();
@@ -68,6 +67,10 @@ export class YamlSource {
     this.value = this.convert(this.root).value;
   }
 
+  get hasAnchors(): boolean {
+    return this.anchors.size > 0;
+  }
+
   /** `file:line:column` of a problem, or of the nearest thing around it that is written down. */
   locate({ path, inKey }: Pick<InputProblem, "path" | "inKey">): string {
     let [value, offset] = [this.value, this.root?.range[0] ?? 0];
@@ -84,7 +87,10 @@ export class YamlSource {
   private *tokens(): Generator<CST.Token> {
     const parser = new Parser(this.lines.addNewLine);
     this.lines.addNewLine(0);
+    let previous = "";
     for (const lexeme of new Lexer().lex(this.text)) {
+      if (lexeme.startsWith("#") && previous !== CST.SCALAR) this.comments.push(parser.offset);
+      previous = lexeme;
       yield* parser.next(lexeme);
       // The document and the innermost value are on the stack too.
       if (parser.stack.length > MOST_LEVELS + 2) throw this.error(parser.offset - lexeme.length, TOO_DEEP);
@@ -164,8 +170,9 @@ export class YamlSource {
         offsets.set(key, { key: at, value: pair.value?.range[0] ?? at });
       }
     }
-    this.offsets.set(value, offsets);
-    return { value, size, levels };
+    const ordered = inOrder(value, [...offsets.keys()].map(String));
+    this.offsets.set(ordered, offsets);
+    return { value: ordered, size, levels };
   }
 
   private merge(

@@ -80,6 +80,49 @@ test.each([
   });
 });
 
+test.each([
+  ["a pattern", '"*": { status: on }', '"*": { status: on }, b: { status: off }'],
+  ["a pattern for its type", '"*": { type: vt }', '"*": { type: vt }, b: { type: network }'],
+])("a line of %s is still followed after an edit makes it look like an inactive pty", (_, applied, result) => {
+  for (const line of ["b g network off", "b none network off"])
+    expect(importEdits(applied, ["b g vt on", line])).toEqual({ text: inventory(result), notes: [] });
+});
+
+describe("a line that `unmanaged` has taken", () => {
+  function afterSweep(applied, [from, to], unmanaged) {
+    const host = new PlannedFile(FILE);
+    host.apply({ a: { status: "on" } }, { unmanaged: applied });
+    host.content = host.content.replace(from, to);
+    const existing = load(
+      `hosts:\n  gw: { ${unmanaged ? `unmanaged: ${unmanaged}, ` : ""}ttys: { a: { status: on } } }\n`,
+    );
+    const observed = onlyEdits(observe(host.situation), host.situation, existing.hosts[0]);
+    const wanted = reconcile(existing.inventory, [{ name: "gw", settings: {}, observed }], { ...ALL, editsOnly: true });
+    return { b: wanted.hosts.gw.ttys.b, notes: observed.notes };
+  }
+  const RETYPED = ["b g vt", "b g xterm"];
+
+  test.each([
+    ["off", RETYPED, undefined],
+    ["off", RETYPED, "keep"],
+    ["off", ["b g vt off", "b g vt on"], undefined],
+    ["remove", [/$/, "b g vt off\n"], undefined],
+  ])("as %s and edited by %j is left to be given back under %s", (applied, edit, now) => {
+    expect(afterSweep(applied, edit, now)).toEqual({ b: undefined, notes: [] });
+  });
+
+  test("stays off when its edit is taken in", () => {
+    expect(afterSweep("off", RETYPED, "off")).toEqual({ b: { type: "xterm", status: "off" }, notes: [] });
+  });
+
+  test("gets a note if it is now to be removed", () => {
+    expect(afterSweep("off", RETYPED, "remove")).toEqual({
+      b: undefined,
+      notes: [expect.stringMatching(/^b: the line/)],
+    });
+  });
+});
+
 test("an edit that is just what the inventory now asks is no clash", () => {
   expect(importEdits(ON, B_OFF, "b: { status: off }")).toEqual({ text: inventory("b: { status: off }"), notes: [] });
 });

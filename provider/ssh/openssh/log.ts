@@ -22,10 +22,6 @@ const ERRNO_NAMES: readonly (readonly [RegExp, string])[] = [
   [/Network is unreachable/, "ENETUNREACH"],
 ];
 
-/** Before the server's greeting. */
-const HUNG_UP =
-  /^(kex_exchange_identification|banner exchange|ssh: connect to).*(Connection (closed|reset)|Broken pipe)/m;
-
 /** Why ssh did not log in. `stderr` is what its ProxyCommand or askpass printed. */
 export function failureIn(log: string, stderr: string, attempt: Attempt, folder: string): TtysError {
   const { endpoint, hostKeys, jump } = attempt;
@@ -61,7 +57,8 @@ export function failureIn(log: string, stderr: string, attempt: Attempt, folder:
   const detail = lastLines(said + stderr) || "ssh ended during the login";
   const hopeless = /Could not resolve hostname/.test(said) && !/Temporary failure/i.test(said);
   if (hopeless) return new Unreachable(detail, "no-such-name");
-  const dropped = HUNG_UP.test(said) && !/banner line \d/.test(log);
+  const heard = /Remote protocol version|banner line \d/.test(log);
+  const dropped = !heard && /Connection (closed|reset)|Broken pipe/.test(said);
   return new Unreachable(name ? `connect ${name}` : detail, dropped ? "dropped" : undefined);
 }
 

@@ -89,9 +89,11 @@ export function comparisonOf(host: string, steps: readonly Step[]): Comparison {
 /** `steps` are those of one file. */
 function fileReport(steps: readonly Step[]): FileReport {
   const [{ situation }, { content }] = [steps[0], steps.at(-1)] as [Step, Step];
+  // Without the record, any neighbour may hold a secret.
+  const context = situation.recordFault ? 0 : undefined;
   return {
     file: situation.path,
-    diff: unifiedDiff(situation.path, ...withoutSecrets(situation, content)).join("\n"),
+    diff: unifiedDiff(situation.path, ...withoutSecrets(situation, content), context).join("\n"),
     changes: steps.flatMap(({ outcome, situation: found }) =>
       outcome.changes.map((change) => {
         const { name, before, after } = change;

@@ -16,7 +16,7 @@ import { count } from "../report/text";
 import { parseDestination } from "../ssh/endpoint";
 import { choose, parseArguments, usage } from "./arguments";
 import { complain, EXIT } from "./output";
-import { READING_OPTIONS, readHosts } from "./read-hosts";
+import { READING_OPTIONS, readHosts, withBothFiles } from "./read-hosts";
 
 const text = { type: "string" } as const;
 const flag = { type: "boolean", default: false } as const;
@@ -101,17 +101,14 @@ export async function run(args: string[]): Promise<number> {
 }
 
 function observerFor(flags: { classes: boolean; edits: boolean }): Parameters<typeof readHosts<Observed>>[2] {
-  return async (situation, request, host, readAgain) => {
-    const observed = observe(situation);
+  return withBothFiles(({ ttys, gettytab }, host) => {
+    const observed = observe(ttys, gettytab?.ledger);
     if (flags.classes)
       return { ...observed, notes: [...observed.notes, ...(observed.gettytab?.notes ?? [NO_GETTYTAB])] };
     if (!flags.edits) return observed;
-    const ofLines = onlyEdits(observed, situation, host);
-    const { classes } = host;
-    if (classes.size === 0) return ofLines;
-    // The gettytab has a record of its own.
-    return onlyClassEdits(ofLines, await readAgain({ ...request, entries: new Map(), classes }), host);
-  };
+    const ofLines = onlyEdits(observed, ttys, host);
+    return gettytab && host.classes.size > 0 ? onlyClassEdits(ofLines, gettytab, host) : ofLines;
+  });
 }
 
 /** The inventory with the named hosts that it lacks, and the key of each named host. */

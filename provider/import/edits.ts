@@ -1,10 +1,11 @@
-import type { Declaration, Unmanaged } from "../declaration/declaration";
+import type { Declaration } from "../declaration/declaration";
 import { TRAITS } from "../format/dialects";
 import { printable, toText } from "../format/text";
 import { differences, type Fields, mapText, namesIn, pickFields } from "../format/ttys/fields";
 import { fieldsAsRead, parseLine } from "../format/ttys/line";
 import { isPattern } from "../format/ttys/patterns";
 import type { ResolvedHost } from "../inventory/resolve";
+import { sweepOf } from "../plan/draft";
 import type { Claim } from "../plan/record";
 import type { Situation } from "../plan/situation";
 import type { Observed } from "./observe";
@@ -25,9 +26,6 @@ interface Verdict {
   /** What was changed both by hand and in the inventory. */
   readonly clashes: readonly string[];
 }
-
-/** What `unmanaged` asks of a line that it has taken. With `keep`, the next `up` gives the line back. */
-const SWEEPS: Partial<Record<Unmanaged, Declaration>> = { off: { status: "off" }, remove: { absent: true } };
 
 /**
  * Narrows what was observed to the edits made since the last `up`, which the host's record shows.
@@ -51,7 +49,7 @@ export function onlyEdits(
 
   for (const claim of claims) {
     const { name } = claim;
-    const declared = declaredFor(name) ?? (claim.swept ? SWEEPS[unmanaged] : undefined);
+    const declared = declaredFor(name) ?? (claim.swept ? sweepOf({ unmanaged }) : undefined);
     if (!declared || claim.secret || observed.skipped.has(name)) continue;
     const actual = observed.lines.get(name);
     // A pattern asks nothing of a line that has gone.

@@ -4,6 +4,7 @@ import { GettytabDocument } from "../format/gettytab/document";
 import { printable, type Raw, toText } from "../format/text";
 import { gettyClassOf } from "../format/ttys/getty-command";
 import { fieldsAsRead } from "../format/ttys/line";
+import { secretsIn } from "../plan/record";
 import type { Situation } from "../plan/situation";
 import { isEnabled } from "../system/init";
 
@@ -20,25 +21,38 @@ export interface ObservedClasses {
   readonly notes: readonly string[];
 }
 
-export function observeClasses({ facts, lines, dialect }: Situation): ObservedClasses | undefined {
+export function observeClasses(
+  { facts, lines, dialect, ledger }: Situation,
+  secret: ReadonlySet<string> = new Set(),
+): ObservedClasses | undefined {
   const document = facts.gettytab === undefined ? undefined : open(facts.gettytab, dialect);
   if (!document) return undefined;
-  const named = lines.flatMap((line) => {
-    const fields = fieldsAsRead(line);
-    const name = isEnabled(fields) ? gettyClassOf(fields?.command, dialect) : undefined;
-    return name === undefined ? [] : [toText(name)];
-  });
+  const secretLines = secretsIn(ledger);
+  const named = lines
+    .filter(({ name = "" }) => !secretLines.has(toText(name)))
+    .flatMap((line) => {
+      const fields = fieldsAsRead(line);
+      const name = isEnabled(fields) ? gettyClassOf(fields?.command, dialect) : undefined;
+      return name === undefined ? [] : [toText(name)];
+    });
 
   const { classes } = document;
+  const isSecret = (name: string): boolean =>
+    classes.find((each) => each.names.includes(name))?.names.some((each) => secret.has(each)) ?? false;
   const used: string[][] = [];
   const notes: string[] = [];
   for (const name of new Set(named)) {
     const names = classes.find((each) => each.names.includes(name))?.names;
     if (!names) notes.push(`the class ${name} is left out: the gettytab does not have it.`);
+    else if (isSecret(name)) notes.push(`the class ${name} is left out: it holds a secret of a Pulumi stack.`);
     else if (classNameProblem(name)) notes.push(`the class ${name} is left out: its name cannot be declared.`);
     else if (!used.some((earlier) => earlier.includes(name))) used.push([...new Set([name, ...names])]);
   }
-  return { held: (name) => heldBy(document, name), used, notes: notes.map(printable) };
+  const held = (name: string): HeldCapabilities | undefined => {
+    const own = heldBy(document, name);
+    return own && isSecret(name) ? Object.fromEntries(Object.keys(own).map((key) => [key, null])) : own;
+  };
+  return { held, used, notes: notes.map(printable) };
 }
 
 /** The capabilities of the one class that `entry` is the text of. */

@@ -3,9 +3,10 @@ import { printable, toRaw, toText } from "../format/text";
 import { diagnose } from "../format/ttys/diagnostics";
 import { FIELD_NAMES, type Fields, type LineFields, mapText, pickFields } from "../format/ttys/fields";
 import { fieldsAsRead, type Line, parseLine } from "../format/ttys/line";
-import { isInactivePty as patternsPassOver } from "../format/ttys/patterns";
+import { isInactivePty } from "../format/ttys/patterns";
 import { nameProblem, textProblem } from "../format/values";
 import type { InventoryHost } from "../inventory/schema";
+import { type Ledger, secretsIn } from "../plan/record";
 import type { Situation } from "../plan/situation";
 import { type ObservedClasses, observeClasses } from "./observe-classes";
 
@@ -44,7 +45,8 @@ export interface Observed {
   readonly notes: readonly string[];
 }
 
-export function observe(situation: Situation): Observed {
+/** `ofClasses` is the ledger of the gettytab, where the host has one. */
+export function observe(situation: Situation, ofClasses?: Ledger): Observed {
   const { lines, dialect, facts, running } = situation;
   const isOwnFile = running && dialectOf(facts.system, facts.release) === dialect;
   const release = isOwnFile ? /^\d+/.exec(facts.release)?.[0] : undefined;
@@ -60,11 +62,17 @@ export function observe(situation: Situation): Observed {
       .filter(({ severity, code }) => severity === "error" || code === "duplicate-name")
       .map(({ line, message }) => [line, message]),
   );
+  const secret = secretsIn(situation.ledger);
+  if (situation.recordFault)
+    observed.notes.push(
+      `its record is ${situation.recordFault.problem}, so a line that holds a secret cannot be told from others.`,
+    );
   for (const line of lines) {
     if (line.name === undefined) continue;
     const name = toText(line.name);
     const fields = fieldsAsRead(line);
     const fault =
+      (secret.has(name) ? "it holds a secret of a Pulumi stack." : undefined) ??
       faults.get(line.number) ??
       (nameProblem(name) || !isDeclarable(line.name) ? "its name cannot be declared." : undefined);
     if (fault !== undefined || !fields) {
@@ -75,7 +83,11 @@ export function observe(situation: Situation): Observed {
       observed.lines.set(name, declarable(line, fields, observed.notes));
     }
   }
-  return { ...observed, passedOver: passedOverIn(situation), gettytab: observeClasses(situation) };
+  return {
+    ...observed,
+    passedOver: passedOverIn(situation),
+    gettytab: observeClasses(situation, secretsIn(ofClasses)),
+  };
 }
 
 /** As in the planner, patterns go by a managed line's original, whatever has been made of it since. */
@@ -83,7 +95,7 @@ function passedOverIn({ lines, ledger, dialect }: Situation): Set<string> {
   const originals = new Map(ledger.claims.map(({ name, original }) => [name, original]));
   const passed = lines.filter((line) => {
     const original = originals.get(toText(line.name ?? ""));
-    return patternsPassOver(original ? parseLine(original, TRAITS[dialect], 0) : line);
+    return isInactivePty(original ? parseLine(original, TRAITS[dialect], 0) : line);
   });
   return new Set(passed.map(({ name = "" }) => toText(name)));
 }
@@ -106,9 +118,4 @@ function declarable(line: Line, fields: LineFields, notes: string[]): Fields {
     ),
     toText,
   );
-}
-
-/** A placeholder that only reserves a utmp slot for a pseudo-terminal. */
-export function isInactivePty({ command = "none", type, status }: Fields): boolean {
-  return status === "off" && type === "network" && (command === "none" || command === "");
 }

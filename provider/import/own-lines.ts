@@ -1,12 +1,12 @@
 import type { Declaration } from "../declaration/declaration";
 import { declarationFor, patternsIn } from "../declaration/patterns";
 import { differences, essentials, FIELD_NAMES, type Fields, namesIn, pickFields } from "../format/ttys/fields";
-import { isPattern } from "../format/ttys/patterns";
+import { isInactivePty, isPattern } from "../format/ttys/patterns";
 import { mergeEntries } from "../inventory/merge-entries";
 import { layersOf } from "../inventory/resolve";
 import type { Inventory, InventoryHost } from "../inventory/schema";
 import { byName } from "../plan/order";
-import { isInactivePty, type Observed, type Scope } from "./observe";
+import type { Observed, Scope } from "./observe";
 
 /** What an inventory asks of each line of a host's file, with the patterns applied. */
 export function declaredOn(

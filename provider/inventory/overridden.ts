@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import { groupBy } from "../format/group-by";
 import { printable } from "../format/text";
 import { isPattern, matcherOf } from "../format/ttys/patterns";
 import { flowPair, type Path } from "./flow-yaml";
@@ -106,15 +107,6 @@ function displaces(later: Setting, earlier: Setting): boolean {
 
 function agrees(other: Setting | undefined, { field, value }: Setting): boolean {
   return other?.field === field && isDeepStrictEqual(other.value, value);
-}
-
-function groupBy<T>(items: Iterable<T>, keyOf: (item: T) => string): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return groups;
 }
 
 function describe(fates: readonly Fate[], locate: (setting: Setting) => string): string {

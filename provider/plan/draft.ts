@@ -14,7 +14,8 @@ import { tenureOf } from "./tenure";
 import { fateOf, isTurnedOnBy, newTwins } from "./twins";
 import { requireWordOnHost } from "./words";
 
-function sweepOf({ unmanaged }: Pick<Request, "unmanaged">): Declared | undefined {
+/** What `unmanaged` asks of a line that it takes. */
+export function sweepOf({ unmanaged }: Pick<Request, "unmanaged">): Declared | undefined {
   if (unmanaged === "off") return { status: "off" };
   return unmanaged === "remove" ? { absent: true } : undefined;
 }

@@ -11,7 +11,7 @@ import type { Finding } from "./findings";
 import { guardsFor } from "./guards";
 import { gettytabGuardsFor } from "./guards/gettytab";
 import { guardVerify } from "./guards/verify";
-import type { Claim, Ledger } from "./record";
+import { type Claim, type Ledger, secretsIn } from "./record";
 import { ofResource, type Request } from "./request";
 import type { Situation } from "./situation";
 import type { Declared, Subject, View } from "./subjects/subject";
@@ -62,7 +62,7 @@ export function judge(
   // Parsed afresh, as the system will: the editor's own view of its edits is not taken on trust.
   const [before, after] = [subject.before, subject.view(content)];
   const guard = situation.subject === "gettytab" ? gettytabGuardsFor(situation, content) : lineGuard(situation, after);
-  const secretNames = situation.ledger.claims.flatMap(({ name, secret }) => (secret ? name : []));
+  const secretNames = [...secretsIn(situation.ledger)];
   let lastLine = sideEffectOnLastLine(draft, after);
 
   const outcomes = requests.map((request): Outcome => {

@@ -58,6 +58,11 @@ export function isOwed(followUp: FollowUp): boolean {
   return followUp.reload || followUp.ttyflags.length > 0 || followUp.restart.length > 0;
 }
 
+/** The names of the lines or classes that hold a secret. */
+export function secretsIn(ledger: Ledger | undefined): Set<string> {
+  return new Set(ledger?.claims.flatMap(({ name, secret }) => (secret ? name : [])));
+}
+
 export function isSameLedger(a: Ledger, b: Ledger): boolean {
   return a.unterminated === b.unterminated && isDeepStrictEqual(a.claims, b.claims);
 }

@@ -2,6 +2,7 @@ import { TRAITS } from "../format/dialects";
 import { parseEntries } from "../format/gettytab/entry";
 import { type Raw, toRaw } from "../format/text";
 import { parseLines } from "../format/ttys/line";
+import { secretsIn } from "../plan/record";
 import type { Situation } from "../plan/situation";
 
 export const HIDDEN = "(holds a secret, and is not shown)";
@@ -11,7 +12,7 @@ export const isSecret = (name: string, { ledger }: Situation): boolean =>
 
 /** The file before and after a change, with a placeholder of as many rows for each line or class that holds a secret. */
 export function withoutSecrets({ ledger, subject, dialect, content }: Situation, after: Raw): [Raw, Raw] {
-  const secret = ledger.claims.flatMap((claim) => (claim.secret ? toRaw(claim.name) : []));
+  const secret = [...secretsIn(ledger)].map(toRaw);
   if (secret.length === 0) return [content, after];
   const unitsOf = (text: Raw): { text: Raw; hiddenAs?: Raw }[] =>
     subject === "ttys"

@@ -47,11 +47,10 @@ export async function firstChoice(
     );
   }
   if (endpoint.transport !== "auto") return endpoint.transport;
-  const { config, keyFiles } = endpoint;
+  const { config } = endpoint;
   const needsSsh =
     hostKeys.hasAuthority ||
     ONLY_SSH.some((keyword) => config.isChanged(keyword)) ||
-    keyFiles.some((path) => /%[Cj]|^~/.test(path)) ||
     credentials.keys.some(({ own, onlySsh }) => own && onlySsh) ||
     (await hasLiveMaster(endpoint)) ||
     (!hasOwn(credentials) && (await sshHasMore(endpoint, credentials)));

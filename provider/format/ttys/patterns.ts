@@ -1,4 +1,5 @@
 import { toRaw, toText } from "../text";
+import type { Fields } from "./fields";
 import { fieldsAsMeant, type Line } from "./line";
 
 /** `*`, or the test that one character must pass. */
@@ -58,9 +59,9 @@ export function matcherOf(pattern: string): (name: string) => boolean {
 }
 
 /** A line that only gives a pseudo-terminal its utmp slot. Some files have a thousand, and patterns pass over them. */
-export function isInactivePty(line: Line): boolean {
-  const { status, type, network, command } = fieldsAsMeant(line);
-  return status === "off" && (type === "network" || (network && (command === "none" || command === "")));
+export function isInactivePty(line: Line | Fields): boolean {
+  const { status, type, network, command } = "words" in line ? fieldsAsMeant(line) : line;
+  return status === "off" && (type === "network" || (network === true && (command === "none" || command === "")));
 }
 
 /** A name that is not UTF-8 cannot be declared, and so cannot be matched either. */

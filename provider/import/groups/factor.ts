@@ -1,11 +1,11 @@
 import type { Declaration } from "../../declaration/declaration";
 import { declarationFor, patternsIn } from "../../declaration/patterns";
 import { differences, essentials, type FieldName, type Fields, namesIn, pickFields } from "../../format/ttys/fields";
-import { isPattern } from "../../format/ttys/patterns";
+import { isInactivePty, isPattern } from "../../format/ttys/patterns";
 import { resolveHost } from "../../inventory/resolve";
 import type { Inventory, InventoryHost, InventoryLayer } from "../../inventory/schema";
 import { byName } from "../../plan/order";
-import { isInactivePty, type Scope, type Sighting } from "../observe";
+import type { Scope, Sighting } from "../observe";
 import { canOverrideClass, ownClasses } from "../own-classes";
 import { entriesOf, ownLines } from "../own-lines";
 import { groupName } from "./group-names";

@@ -114,7 +114,7 @@ export function remarkOnFailure(place: string, { message }: TtysError, { host, p
 }
 
 function remarkOnChange(place: string, topic: Topic, change: Change, outcome: Outcome, situation: Situation): Remark {
-  const lines = holdsSecret(outcome, situation)
+  const lines = holdsSecret({ ...outcome, changes: [change] }, situation)
     ? sentences("(a line that holds a secret changes, and is not shown)")
     : describeChanges({ ...outcome, changes: [change] }, situation);
   return { place, topic, inGettytab: situation.subject === "gettytab", about: change.name, lines };

@@ -48,11 +48,16 @@ test("diff shows changes, consequences and guards, and touches nothing", async (
 
 test("diff shows a line that left the inventory going back, and minds another stack's lines", async () => {
   const host = await sandbox();
-  await apply(host.target, { ttyv3: { status: "off" } }, { inventory: { fleet: "ttys", host: "a" } });
+  await apply(host.target, { ttyv3: { status: "off" }, ttyv0: {} }, { inventory: { fleet: "ttys", host: "a" } });
   await apply(host.target, { ttyv1: { status: "on" } }, { owner: "theirs", stack: "other" });
   const { hosts } = JSON.parse(
-    (await diff(save(inventoryOf({ a: { ...host.target, ttys: { ttyv1: { secure: false } } } })), "--format", "json"))
-      .stdout,
+    (
+      await diff(
+        save(inventoryOf({ a: { ...host.target, ttys: { ttyv0: {}, ttyv1: { secure: false } } } })),
+        "--format",
+        "json",
+      )
+    ).stdout,
   );
   expect(hosts[0].changes.map(({ name }) => name)).toEqual(["ttyv1", "ttyv3"]);
   expect(hosts[0].guards).toMatchObject([{ code: "other-stack" }]);

@@ -61,7 +61,7 @@ async function runWorkflows(project) {
   await shell(project, `git init -q --bare ${origin}; git init -qb main; git remote add origin ${origin}; ${COMMIT}`);
 
   const skips = [];
-  const workflow = async (name, event, status, contexts = {}) => {
+  const workflow = async (name, event, status, contexts = {}, jobName = name) => {
     const job = await runWorkflow(name, {
       cwd: project.folder,
       env: { ...project.env, ...github.env, PATH: `${project.home}/bin:${project.env.PATH}` },
@@ -72,6 +72,7 @@ async function runWorkflows(project) {
         ...contexts,
       },
       skips,
+      jobName,
     });
     expect(job.status, job.output).toBe(status);
     // Every workflow installs with this one command, which need not be run again.
@@ -95,7 +96,9 @@ async function runWorkflows(project) {
   await workflow("drift", "schedule", "success");
   expect(github.pulls).toEqual([]);
 
+  await workflow("drift", "schedule", "success", {}, "status");
   editByHand(gw1, /(ttyv3.*)off/, "$1on");
+  await workflow("drift", "schedule", "failure", {}, "status");
   await workflow("drift", "schedule", "success");
   const edit = (from, to) =>
     `-      ttyv3: { status: ${from} } # nobody uses the fourth screen\n+      ttyv3: { status: ${to} } # nobody uses the fourth screen\n`;

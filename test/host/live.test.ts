@@ -34,7 +34,7 @@ needing("openssh")("the live test", () => {
       ["freebsd", "with a screen", 13],
       ["freebsd", "headless", 13],
       ["netbsd", "with a screen", 18],
-      ["netbsd", "headless", 19],
+      ["netbsd", "headless", 20],
       ["openbsd", "with a screen", 14],
       ["openbsd", "headless", 14],
     ])("%s, %s", async ([dialect, mode, cases], { expect, onTestFinished }) => {

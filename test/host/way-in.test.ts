@@ -42,7 +42,7 @@ function cutOffAtNextSleep(host) {
   put(host.tree, "var/run/cut", "");
 }
 
-needing("openssh")("a way in", () => {
+needing("openssh")("a way in", { concurrent: true }, () => {
   describe("a trial that fails is undone, and the old login is back when that is said", () => {
     for (const [dialect, name] of [
       ["freebsd", "ttyu0"],

@@ -56,7 +56,7 @@ export async function standInGitHub() {
  * A stand-in for a runner: the `run` steps of a workflow, in `cwd`. `contexts` has the values for `${{ … }}`, and
  * `skips` names the commands to leave out. Returns the job's status and what it printed.
  */
-export async function runWorkflow(name, { cwd, env, contexts, skips = [] }) {
+export async function runWorkflow(name, { cwd, env, contexts, skips = [], jobName = name }) {
   const { on, jobs } = parse(readFileSync(join(cwd, ".github/workflows", `${name}.yml`), "utf8"));
   const event = contexts["github.event_name"];
   if (!(event in on)) throw new Error(`${name} does not run on ${event}`);
@@ -69,7 +69,7 @@ export async function runWorkflow(name, { cwd, env, contexts, skips = [] }) {
       .find(Boolean) ?? "";
 
   const RUNNER_TEMP = scratch();
-  for (const step of jobs[name].steps.filter((each) => each.run && !skips.includes(each.run))) {
+  for (const step of jobs[jobName].steps.filter((each) => each.run && !skips.includes(each.run))) {
     const only = step.if && /^always\(\) && github\.event_name == '(\w+)'$/.exec(step.if)[1];
     if (only ? only !== event : job.status !== "success") continue;
     const own = Object.entries(step.env ?? {}).map(([key, value]) => [key, evaluate(value)]);

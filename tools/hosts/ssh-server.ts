@@ -13,6 +13,9 @@ export class EmbeddedServer {
   readonly hostKey: KeyPair = generateKey();
   /** `commands` are the scripts that have been run, each of which is a round trip. */
   readonly counts = { connections: 0, commands: 0 };
+  /** Every password that a client has offered, none of which is accepted. */
+  readonly passwords: string[] = [];
+  asksForPasswords = false;
   /** Called just before each script runs. */
   onCommand: () => void = () => {};
   private readonly sockets = new Set<Socket>();
@@ -40,8 +43,9 @@ export class EmbeddedServer {
   private serve(client: Connection, allowed: ParsedKey): void {
     client.on("error", () => {});
     client.on("authentication", (attempt) => {
+      if (attempt.method === "password") this.passwords.push(attempt.password);
       if (attempt.method !== "publickey" || !attempt.key.data.equals(allowed.getPublicSSH()))
-        return attempt.reject(["publickey"]);
+        return attempt.reject(this.asksForPasswords ? ["publickey", "password"] : ["publickey"]);
       const { blob, signature } = attempt;
       // With no signature, the client is only asking whether this key would do.
       if (!signature || (blob && allowed.verify(blob, signature) === true)) attempt.accept();

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import type { Declaration } from "../../provider/declaration/declaration";
 import { quoted } from "./shell";
 import type { Terminals } from "./terminals";
@@ -15,6 +14,7 @@ const getty = (name: string): Declaration => ({
   command: `/usr/libexec/getty ${name}`.trim(),
   type: "vt100",
   status: "on",
+  secure: true,
 });
 const [SLOW, FAST] = [getty("std.9600"), getty("std.38400")];
 const each = (names: readonly string[], declared: Declaration): Record<string, Declaration> =>
@@ -70,19 +70,20 @@ export function casesFor(terminals: Terminals, dialect: string, scratch: string)
     ...when(hasAlias, `the login moves from ${first} to ${console} in one write`, (trial) =>
       trial.step({ lines: { [first]: OFF, [console]: SLOW } }),
     ),
-    ...when(hasAlias, "and as two resources", async (trial) => {
-      await trial.step({ lines: { [console]: SLOW }, goingOff: [first] });
-      await trial.step({ owner: "second", lines: { [first]: OFF }, says: `getty restarts on ${console}` });
-      await trial.step({ owner: "second", lines: {} });
-      // Long enough for a getty with no terminal to look stuck.
-      await sleep(6000);
+    ...when(hasAlias, "and as two resources, which still take one write", async (trial) => {
+      await trial.step({ lines: { [console]: SLOW }, goingOff: [first], says: `getty stops on ${first}` });
+      await trial.step({ owner: "second", lines: { [first]: OFF } });
     }),
+    ...when(hasAlias && headless, "a second getty on the last login's terminal is refused", (trial) =>
+      trial.step({ lines: { [console]: SLOW }, refused: "last-login" }),
+    ),
     ...when(
       hasAlias,
-      "a second getty on the console is warned of, and the first is restarted when it goes",
+      "beside another login it is warned of, and the first is restarted when it goes",
       async (trial) => {
-        await trial.step({ lines: { [console]: SLOW }, warns: ["same-terminal"] });
-        await trial.step({ lines: {}, says: `getty restarts on ${first}` });
+        await trial.step({ lines: { [spare]: SLOW }, verify: true });
+        await trial.step({ owner: "second", lines: { [console]: SLOW }, warns: ["console-login", "same-terminal"] });
+        await trial.step({ owner: "second", lines: {}, says: `getty restarts on ${first}` });
       },
     ),
     ...when(dialect !== "openbsd", "getty with no class is refused", (trial) =>
@@ -129,7 +130,10 @@ export function casesFor(terminals: Terminals, dialect: string, scratch: string)
       await trial.step(atSpeed(4800));
       await trial.step({ lines: { [spare]: getty("livetest") }, verify: true });
       await expectSpeed(4800);
-      await trial.step({ ...atSpeed(2400), says: `applies on ${spare} when getty next starts` });
+      await trial.step({
+        ...atSpeed(2400),
+        says: `applies on ${spare} ${keepsOldGetty ? "at the next Enter" : "when getty next starts"}`,
+      });
       await expectSpeed(4800);
       await trial.step({ ...atSpeed(57600), restart: true, verify: true, says: `getty restarts on ${spare}` });
       await expectSpeed(57600);

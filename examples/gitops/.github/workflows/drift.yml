@@ -31,3 +31,15 @@ jobs:
           fi
           # A host that could not be read fails the job, but only after the others are dealt with.
           exit "$status"
+
+  # Fails if a host has no proven way in without the network, or a line that does not run as its file says.
+  status:
+    runs-on: self-hosted
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with: { node-version: 22 }
+      - run: npm ci
+      - run: npx --no bsd-ttys status
+        env:
+          BSD_TTYS_PRIVATE_KEY: ${{ secrets.SSH_PRIVATE_KEY }}

@@ -48,7 +48,9 @@ export function planHost<R extends ApplyRequest | CompareRequest>(
     trial: undefined,
     untidy: false,
   };
-  const last = step({ ...ofClasses, comingLines: systemAfter(found, lines).lines }, between);
+  const comingLines = systemAfter(found, lines).lines;
+  const first = step(adding, gettytab, added);
+  const last = step({ ...ofClasses, comingLines }, between);
   // By its turn the lines are what they were going to be, or the run has stopped.
-  return [step(adding, gettytab, added), lines, { ...last, request: ofClasses }];
+  return [{ ...first, outcome: { ...first.outcome, request: { ...adding, comingLines } } }, lines, { ...last, request: ofClasses }];
 }

@@ -55,7 +55,7 @@ test("an image tree takes an inventory with no sshd, gives back what leaves it, 
   expect([(await run("diff")).status, (await run("apply")).status]).toEqual([0, 0]);
 
   declare(withClass("new", {}));
-  expect(await run("diff")).toMatchObject({ status: 1, stdout: expect.not.stringContaining("REFUSED") });
+  expect(await run("diff")).toMatchObject({ status: 1, stdout: expect.stringMatching(/^Changes.*ttyv1 will use it/s) });
   expect((await run("apply", "--yes")).status).toBe(0);
   expect([tree.read(), tree.read("gettytab")]).toEqual([
     original[0].replace(/(ttyv1.*getty) Pc/, "$1 new"),

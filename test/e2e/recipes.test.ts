@@ -2,6 +2,7 @@ import { chmodSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { GettytabDocument, TtysDocument } from "../../provider/format";
+import { sampleTtys } from "../../tools/hosts/tree";
 import { snippets } from "../support/docs";
 import { openssh } from "../support/hosts";
 import { needing } from "../support/needs";
@@ -12,6 +13,7 @@ const SYSTEMS = {
   ...{ web1: "freebsd", build1: "netbsd", gw1: "openbsd", bastion: "openbsd", rack1: "freebsd", rack2: "netbsd" },
   ...{ lobby: "freebsd", desk: "freebsd", lab: "openbsd", sensor: "freebsd" },
 };
+const ACCOUNTS = "root:$6$x:0:0::0:0::/root:/bin/sh\nadmin:$6$x:1000:0::0:0::/home/admin:/bin/sh\n";
 const PROGRAMS = { desk: "usr/libexec/greeter", sensor: "usr/libexec/metricsd" };
 
 async function hostFor(name, dialect) {
@@ -19,7 +21,12 @@ async function hostFor(name, dialect) {
   const host = await openssh({
     dialect,
     loginShell: "dash",
-    files: program && { [program]: "#!/bin/sh\nread -r _\n" },
+    ...(name === "rack1" && { ttys: sampleTtys(dialect).toString().replace("ttyu0", "ttyu1") }),
+    files: {
+      ...(program && { [program]: "#!/bin/sh\nread -r _\n" }),
+      ...(name === "bastion" && { "etc/master.passwd": ACCOUNTS }),
+      ...(name === "lab" && { "dev/tty01": "fast" }),
+    },
   });
   if (program) chmodSync(join(host.tree, program), 0o755);
   return host;
@@ -51,8 +58,8 @@ needing("engine", "openssh")("the recipes", () => {
     expect(await events("build1")).toEqual(["stopped ttyE1", "stopped ttyE2"]);
     expect(await events("gw1")).toEqual(["stopped ttyC1", "stopped ttyC2"]);
     expect(entries("bastion").flatMap(({ flags }) => flags)).toEqual(["on", "on", "on"]);
-    expect(await events("rack1")).toEqual(["started ttyu0: /usr/libexec/getty 3wire"]);
-    expect(await events("rack2")).toEqual(["started tty00: /usr/libexec/getty std.9600"]);
+    expect(await events("rack1")).toEqual(["started ttyu1: /usr/libexec/getty 3wire"]);
+    expect(await events("rack2")).toEqual(["started tty01: /usr/libexec/getty std.9600"]);
     expect(await events("lobby")).toEqual(["stopped ttyv1", "started ttyv1: /usr/libexec/getty kiosk"]);
     expect(gettyOf("lobby", "kiosk")).toMatchObject({ al: "guest", ht: true });
     expect(await events("desk")).toEqual(["stopped ttyv1", "started ttyv1: /usr/libexec/getty greeter"]);

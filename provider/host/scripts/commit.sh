@@ -49,7 +49,8 @@ replace_file() {
 		cp -p "$file" "$new.old" || finish unwritten
 		set -- "$@" "$new.old" "$run/backup"
 	fi
-	fsync "$@" 2>/dev/null || sync "$@" 2>/dev/null || sync
+	# The braces, since NetBSD's sh says that it has no fsync before it redirects anything.
+	{ fsync "$@" || sync "$@"; } 2>/dev/null || sync
 	[ "$record" = "$state/record.json" ] || cp "$record" "$run/earlier" || finish unwritten
 	for age in 4 3 2 1; do
 		[ -f "$state/backup.$age" ] && mv -f "$state/backup.$age" "$state/backup.$((age + 1))"
@@ -89,7 +90,12 @@ reload_init() {
 set_device_flags() {
 	unapplied=
 	for name in $flag_names; do
-		case $name in -*) false ;; *) ttyflags -v "$name" >&2 ;; esac || { unapplied=yes && printf '%s\n' "$name"; }
+		# OpenBSD's gives its reason only with -v, and then also speaks when all is well.
+		said=''
+		case $name in -*) false ;; *) said=$(ttyflags -v "$name" 2>&1) ;; esac && continue
+		unapplied=yes
+		printf '%s\n' "$name"
+		printf '%s\n' "$said" >&2
 	done
 }
 

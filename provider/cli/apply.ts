@@ -57,7 +57,8 @@ export async function run(args: string[], command: Command = "apply"): Promise<n
       ),
       ...asides(waves, command),
     ].join("\n");
-    const toWrite = jobs.filter(({ writes, failure }) => writes.length > 0 && failure === undefined);
+    const blocked = new Set(blockedIn(waves));
+    const toWrite = jobs.filter((job) => job.writes.length > 0 && job.failure === undefined && !blocked.has(job));
     if (format !== "json") print(report);
     else if (toWrite.length > 0 && !yes && process.stdin.isTTY) console.error(report);
 
@@ -121,23 +122,24 @@ function unread(host: ResolvedHost, failure: string): Planned {
   return { host, comparison: failureOf(host.name, failure), recorded: 0, failure, foretold: [], writes: [] };
 }
 
+/** The hosts with something to write that come after a wave which is sure to fail. */
+function blockedIn(waves: readonly (readonly Planned[])[]): Planned[] {
+  const failing = waves.findIndex((wave) => wave.some(({ failure }) => failure !== undefined));
+  return failing < 0 ? [] : waves.slice(failing + 1).flatMap((wave) => wave.filter(({ writes }) => writes.length > 0));
+}
+
 function asides(waves: readonly (readonly Planned[])[], command: Command): string[] {
   const recorded = waves.flat().reduce((sum, job) => sum + job.recorded, 0);
-  const failing = waves.findIndex((wave) => wave.some(({ failure }) => failure !== undefined));
-  const blocked =
-    failing < 0
-      ? []
-      : waves
-          .slice(failing + 1)
-          .flat()
-          .filter(({ writes }) => writes.length > 0);
+  const blocked = blockedIn(waves);
   const verb = command === "apply" ? "Adopted or let go" : "Let go";
   return [
-    ...(recorded > 0 ? [`${verb} with no change, in the hosts' records only: ${count(recorded, "line")}.`] : []),
-    ...(blocked.length > 0
+    ...(recorded > 0
       ? [
-          `Wave ${failing + 1} has a host that fails, so ${count(blocked.length, "host")} of later waves will not be started.`,
+          `${verb} with no change, in the hosts' records only: ${recorded} ${recorded === 1 ? "line or class" : "lines or classes"}.`,
         ]
+      : []),
+    ...(blocked.length > 0
+      ? [`A host of an earlier wave fails, so ${count(blocked.length, "host")} will not be started.`]
       : []),
   ];
 }

@@ -1,7 +1,7 @@
 import type { Dialect } from "../format/dialects";
 import { blocks, describeFinding } from "../plan/findings";
 import type { Step } from "../plan/host-plan";
-import { isOwed } from "../plan/record";
+import { isOwed, secretsIn } from "../plan/record";
 import { consequencesOf } from "../report/consequences";
 import { fold, type Remark } from "../report/fold";
 import { asMarkdown, fenced } from "../report/markdown";
@@ -11,6 +11,7 @@ import {
   remarksOnDoubts,
   remarksOnOutcome,
   remarksOnOwed,
+  remarksOnOwners,
   remarksOnTroubles,
   sentences,
 } from "../report/remarks";
@@ -66,7 +67,11 @@ export function comparisonOf(host: string, steps: readonly Step[]): Comparison {
     ...steps.flatMap(({ outcome, situation, request }) => {
       const sender = request.mode === "apply" ? "this run" : "`pulumi up --refresh` or `bsd-ttys apply`";
       const owed = `an earlier run still owes ${describeOwed(situation)}, which ${sender} makes good`;
-      return [...remarksOnOutcome(host, outcome, situation), ...remarksOnOwed(host, situation, owed)];
+      return [
+        ...remarksOnOutcome(host, outcome, situation),
+        ...remarksOnOwed(host, situation, owed),
+        ...remarksOnOwners(host, outcome, situation),
+      ];
     }),
     ...notes,
   ];
@@ -89,8 +94,8 @@ export function comparisonOf(host: string, steps: readonly Step[]): Comparison {
 /** `steps` are those of one file. */
 function fileReport(steps: readonly Step[]): FileReport {
   const [{ situation }, { content }] = [steps[0], steps.at(-1)] as [Step, Step];
-  // Without the record, any neighbour may hold a secret.
-  const context = situation.recordFault ? 0 : undefined;
+  // A neighbour may be a secret line that was commented out, or one that a lost record knew of.
+  const context = situation.recordFault || secretsIn(situation.ledger).size > 0 ? 0 : undefined;
   return {
     file: situation.path,
     diff: unifiedDiff(situation.path, ...withoutSecrets(situation, content), context).join("\n"),

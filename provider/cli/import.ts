@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import { resolve } from "node:path";
 import { onlyClassEdits } from "../import/class-edits";
 import { onlyEdits } from "../import/edits";
 import { type Observed, observe, type Sighting } from "../import/observe";
@@ -148,7 +149,7 @@ function settingsOf(fromDestination: object, reach: Reach): InventoryHost {
   return JSON.parse(
     JSON.stringify({
       connection: given ? connection : undefined,
-      root: reach.root,
+      root: reach.root && reach.transport === "local" ? resolve(reach.root) : reach.root,
       path: reach.path,
       dialect: reach.dialect,
     }),

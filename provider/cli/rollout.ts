@@ -81,7 +81,7 @@ async function write({ host, writes, foretold }: Job, hosts: Hosts): Promise<End
     for (const request of writes) {
       const { outcome, unfinished, situation } = await hosts.apply(host.target, request);
       const error = outcome.error ?? unfinished;
-      if (error) throw error.at(situation.path);
+      if (error) throw error.message.includes(situation.path) ? error : error.at(situation.path);
       if (outcome.changes.length > 0) written.add(situation.path);
       warnings.push(...outcome.findings.map(describeFinding).filter((text) => !foretold.includes(text)));
     }

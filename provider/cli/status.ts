@@ -1,3 +1,4 @@
+import { groupBy } from "../format/group-by";
 import { fenced } from "../report/markdown";
 import { type HostStatus, statusOf, unknownStatus } from "../report/status";
 import { count } from "../report/text";
@@ -13,7 +14,7 @@ const MOST_WAYS_NAMED = 3;
 export async function run(args: string[]): Promise<number> {
   const { hosts: selected, parallel, format } = select("status", args);
   const read = withBothFiles(({ ttys, gettytab }, { name }) => statusOf(name, ttys, gettytab));
-  // Its classes need no reading of their own unless the host has a record of some.
+  // What is declared plays no part, and would only cost a second read.
   const bare = selected.map((host) => ({ ...host, entries: new Map(), classes: new Map() }));
   const hosts = (await readHosts(bare, parallel, read))
     .map((reading) => ("value" in reading ? reading.value : unknownStatus(reading.name, reading.failure)))
@@ -51,7 +52,9 @@ function cellsOf({ host, error, waysIn, notCounted, troubles, sessions, owners, 
   const remarks = [
     ...(error ? [error.replaceAll("\n", " ")] : []),
     ...troubles.map(({ message }) => message),
-    ...unexplained.map(({ name, reason }) => `${name} does not count, as ${reason}`),
+    ...[...groupBy(unexplained, ({ reason }) => reason)].map(
+      ([reason, lines]) => `not ${lines.map(({ name }) => name).join(" ")}, as ${reason}`,
+    ),
     ...owed.map((what) => `owed: ${what}`),
     ...notes,
   ];

@@ -78,7 +78,8 @@ async function send(
   const replaces = write.content !== situation.content;
   const content = Buffer.from(replaces ? write.content : "", "latin1");
   const { reload, ttyflags, restart } = write.followUp;
-  const { probed, idle, evicted, unattended, starting, stopping, renewed, shared, watched, restored } = write.checks;
+  const { probed, idle, evicted, unattended, starting, stopping, renewed, shared, programs, watched, restored } =
+    write.checks;
   const command = typeof situation.reload === "string" ? situation.reload : "";
   const sibling = siblingOf(situation);
   const values = [
@@ -93,7 +94,9 @@ async function send(
     ttyflags.join(" "),
     restart.join(" "),
     write.owesFlags ? "if-flagged" : write.final || watched.length > 0 ? "yes" : "no",
-    ...[probed, idle, evicted, unattended, starting, stopping, renewed, shared].map((words) => words.join(" ")),
+    ...[probed, idle, evicted, unattended, starting, stopping, renewed, shared, programs].map((words) =>
+      words.join(" "),
+    ),
     ...[watched, restored].map((lines) =>
       lines.flatMap(({ name, terminal, argument, proof, need }) => [name, terminal, argument, proof, need]).join(" "),
     ),
@@ -141,6 +144,11 @@ async function send(
       const message = `${situation.path} is written, but the reload failed (${complaint || "it gave no reason"}). Correct that and run again: the reload is still owed.`;
       return { result: "unfinished", error: new TtysError("reload-failed", message) };
     }
+    case "unjudged":
+      return interrupted("/etc/rc is running, so the new login could not be tried.", situation.path, {
+        ...write,
+        checks: NO_CHECKS,
+      });
     case undefined:
       return interrupted("the remote shell ended early.", situation.path, write);
     default:

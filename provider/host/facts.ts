@@ -1,6 +1,6 @@
 import { dialectOf } from "../format/dialects";
 import { toText } from "../format/text";
-import { outdatedIn } from "../plan/record";
+import { claimsIn, outdatedIn, secretsIn } from "../plan/record";
 import type { Edit, Facts } from "../system/system";
 import { accountsIn, consolesIn, fileSystemsIn, sessionsIn } from "./output";
 import { childrenOfInit, faultIn } from "./processes";
@@ -31,6 +31,9 @@ export function factsOf(reply: Reply): Facts {
     devices: devices.length > 0 ? new Set(devices) : undefined,
     paths: new Map(lines("paths").map((row) => [row.slice(1), kinds[row.charAt(0) as "x" | "e"] ?? "missing"])),
     gettytab: reply.sections.get("gettytab") || undefined,
+    secretClasses: secretsIn(
+      claimsIn(toText(reply.sections.get(reply.sections.has("ttys") ? "record" : "sibling") ?? "")),
+    ),
     hasClassRecord: conditions.includes("class-record"),
     accounts: accounts.length > 0 ? accounts : undefined,
     hasDirectory: lines("directory").length > 0,

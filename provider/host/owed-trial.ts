@@ -5,7 +5,7 @@ import { canReload } from "../plan/guards/host";
 import type { OwedTrial } from "../plan/record";
 import type { Request } from "../plan/request";
 import type { Situation } from "../plan/situation";
-import { activityOn, isBooting, userOn } from "../system/running";
+import { activityOn, attendedTerminals, isBooting, predates, userOn } from "../system/running";
 import { terminalOf } from "../system/terminals";
 import { resume } from "./commit";
 import type { Remote } from "./remote";
@@ -30,22 +30,26 @@ export async function finishTrial(
 
   const ending = [...trial.stopping, ...trial.renewed, ...situation.owed.restart];
   const edit = situation.facts.edits?.[situation.subject];
+  // A session from before the write has not come in by the new way, and proves nothing of it.
+  const isOlder = (name: string): boolean => {
+    const { process } = activityOn(name, situation) ?? {};
+    return process !== undefined && predates(process, edit);
+  };
   const isInTheWay = (name: string): boolean =>
-    userOn(name, situation) !== undefined &&
-    (trial.stopping.includes(name) ||
-      (trial.renewed.includes(name) && (activityOn(name, situation)?.process?.seconds ?? 0) > (edit?.secondsAgo ?? 0)));
+    userOn(name, situation) !== undefined && (trial.stopping.includes(name) || isOlder(name));
   const inUse = ending.find(isInTheWay);
   if (inUse && !requests.every(({ allow }) => allow?.includes("active-session")))
     throw owes(
       "active-session",
-      `finishing that would hang up the session on ${printable(inUse)}. Wait until they log out.`,
+      `that cannot be finished while someone is logged in on ${printable(inUse)}. Wait until they log out.`,
     );
 
   const idle = ending.filter((name) => ["prompt", "password"].includes(activityOn(name, situation)?.kind ?? ""));
+  const unattended = trial.unattended.filter((terminal) => !attendedTerminals(situation).includes(terminal));
   const sent = await resume(
     remote,
     situation,
-    trial,
+    { ...trial, unattended },
     idle.map((name) => terminalOf(name, situation)),
   );
   if (sent.result === "unfinished") throw sent.error;
@@ -54,9 +58,19 @@ export async function finishTrial(
   if (!sent.undone)
     throw owes(
       "not-running",
-      `that change does not work and could not be undone. Check the reload, or restore a backup from /var/db/bsd-ttys${situation.path}.`,
+      `that change does not work and could not be undone. Check the reload, or mend ${situation.path} by hand, which ends the trial.`,
     );
   const dark =
     sent.dark.length > 0 ? ` The login on ${printable(sent.dark.join(" or "))} has not come back: check it.` : "";
   return [{ code: "not-verified", message: owes("not-verified", `that change has now been undone.${dark}`).message }];
+}
+
+/** Any other write would replace the record, and with it all knowledge of the trial. */
+export function stillOwed({ path, reload }: Situation): TtysError {
+  const remedy =
+    reload === false ? "Run once with `reload` on" : "Check that its record under /var/db/bsd-ttys can be replaced";
+  return new TtysError(
+    "interrupted",
+    `an earlier run was cut off while it tried a change to ${path}, and that check is still owed. ${remedy}.`,
+  );
 }

@@ -8,8 +8,9 @@ import { planForApply } from "../plan/planner";
 import { NOTHING_OWED } from "../plan/record";
 import type { Request } from "../plan/request";
 import type { Situation } from "../plan/situation";
+import type { Change } from "../system/change";
 import { type Commit, commit } from "./commit";
-import { finishTrial, owedTrial } from "./owed-trial";
+import { finishTrial, owedTrial, stillOwed } from "./owed-trial";
 import type { Remote } from "./remote";
 import type { Result } from "./result";
 import { survey } from "./survey";
@@ -29,23 +30,26 @@ export async function transact(remote: Remote, first: Situation, all: readonly R
       .flatMap((request) => failed.get(request) ?? rest.filter(({ outcome }) => outcome.request === request))
       .map((result) => withFindings(result, said.get(result.outcome.request) ?? []));
   let requests = all;
+  let isResumed = false;
   let partlyDone: Result[] | undefined;
   try {
     for (let read = first, losses = 0; ; read = await survey(remote, requests)) {
       // What the planner derives from a situation is kept by its identity, so it is copied only when it must be.
       const situation = withoutHardware.size > 0 ? { ...read, facts: { ...read.facts, withoutHardware } } : read;
       const trial = owedTrial(situation);
-      if (trial) {
+      if (trial && !isResumed) {
         const findings = await finishTrial(remote, situation, trial, requests);
+        isResumed = findings !== "contended";
         if (findings === "contended") await backOff(LONGEST_PAUSE_MS, deadline, situation.path);
         else for (const request of requests) said.set(request, findings);
         continue;
       }
       const plan = planForApply(situation, requests);
       const results = plan.outcomes.map((outcome) => ({ situation, outcome }));
-      if (!partlyDone) requireConfirmed(results);
+      requireConfirmed(results, partlyDone);
       const write = nextWrite(situation, plan);
       if (!write) return inOrder(results);
+      if (situation.trial) throw stillOwed(situation);
 
       const started = Date.now();
       const sent = await commit(remote, situation, write);
@@ -71,7 +75,8 @@ export async function transact(remote: Remote, first: Situation, all: readonly R
           if (write.final)
             return inOrder(results.map((result) => withSkippedWatch(withFlagFailures(result, sent), sent)));
           partlyDone = results;
-          for (const { outcome } of results) said.set(outcome.request, outcome.findings);
+          for (const { outcome } of results)
+            said.set(outcome.request, [...(said.get(outcome.request) ?? []), ...outcome.findings]);
       }
     }
   } catch (error) {
@@ -80,15 +85,16 @@ export async function transact(remote: Remote, first: Situation, all: readonly R
   }
 }
 
-function requireConfirmed(results: readonly Result[]): void {
+/** `earlier` is the plan that a first write has done a part of. The second may only finish that. */
+function requireConfirmed(results: readonly Result[], earlier: readonly Result[] | undefined): void {
   for (const { outcome, situation } of results) {
-    const { request, error } = outcome;
-    if (
-      error ||
-      request.mode !== "apply" ||
-      (request.confirmed ?? digestOf(outcome, situation)) === digestOf(outcome, situation)
-    )
-      continue;
+    const { request, error, changes } = outcome;
+    if (error || request.mode !== "apply" || request.confirmed === undefined) continue;
+    const planned = earlier?.flatMap((result) => result.outcome.changes);
+    const isRest = (change: Change): boolean =>
+      change.undeclared === true ||
+      planned?.some(({ name, after }) => name === change.name && after?.text === change.after?.text) === true;
+    if (planned ? changes.every(isRest) : request.confirmed === digestOf(outcome, situation)) continue;
     throw new TtysError(
       "changed-meanwhile",
       `the host has changed since the report, and the plan for ${situation.path} is no longer the one that was shown. That file was left alone. Run again to see the new plan.`,

@@ -45,7 +45,9 @@ export function onlyEdits(
   ]);
   const notes = [...observed.notes];
   if (claims.length === 0 && entries.size > 0)
-    notes.push("it has no record of an `up`, so nothing is taken for an edit. Run `pulumi up`, or leave out --edits.");
+    notes.push(
+      "it has no record of an `up`, so nothing is taken for an edit. Run `pulumi up` or `bsd-ttys apply`, or leave out --edits.",
+    );
 
   for (const claim of claims) {
     const { name } = claim;

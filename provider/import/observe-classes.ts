@@ -15,6 +15,7 @@ export type HeldCapabilities = Readonly<Record<string, CapabilityValue | null>>;
 export interface ObservedClasses {
   /** Undefined where the file has no such class. */
   held(name: string): HeldCapabilities | undefined;
+  isSecret?(name: string): boolean;
   /** The name that an active line uses for each class, then the class's other names. */
   readonly used: readonly (readonly string[])[];
   /** Which of the classes that lines name are left out of `used`, and why. */
@@ -48,11 +49,7 @@ export function observeClasses(
     else if (classNameProblem(name)) notes.push(`the class ${name} is left out: its name cannot be declared.`);
     else if (!used.some((earlier) => earlier.includes(name))) used.push([...new Set([name, ...names])]);
   }
-  const held = (name: string): HeldCapabilities | undefined => {
-    const own = heldBy(document, name);
-    return own && isSecret(name) ? Object.fromEntries(Object.keys(own).map((key) => [key, null])) : own;
-  };
-  return { held, used, notes: notes.map(printable) };
+  return { held: (name) => heldBy(document, name), isSecret, used, notes: notes.map(printable) };
 }
 
 /** The capabilities of the one class that `entry` is the text of. */

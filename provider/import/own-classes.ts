@@ -21,6 +21,7 @@ export function ownClasses(
   const inFull = new Set(scope.classes ? used.sort(byName) : []);
 
   for (const name of new Set([...declared.keys(), ...inFull])) {
+    if (gettytab.isSecret?.(name)) continue;
     const held = gettytab.held(name);
     const inherits = inherited.has(name) && !inherited.get(name)?.absent;
     const current = declared.get(name)?.capabilities;
@@ -51,5 +52,7 @@ export function ownClasses(
 /** Whether a host that inherits this class could say what it has instead. */
 export function canOverrideClass({ gettytab }: Observed, name: string, declared: FlatClass): boolean {
   const held = gettytab?.held(name);
-  return gettytab !== undefined && Object.keys(declared).every((key) => held?.[key] !== null);
+  return (
+    gettytab !== undefined && !gettytab.isSecret?.(name) && Object.keys(declared).every((key) => held?.[key] !== null)
+  );
 }

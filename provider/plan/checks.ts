@@ -4,7 +4,7 @@ import { parseLines } from "../format/ttys/line";
 import { autologinOf, withGettytab } from "../system/classes";
 import { effectOf, hangsUp, isRestarted } from "../system/effects";
 import { isActive, isEnabled, isGetty, opensDevice } from "../system/init";
-import { activityOn, asShown, fieldsByName, isGettyProcess, pictureOf } from "../system/running";
+import { activityOn, asShown, attendedTerminals, fieldsByName, isGettyProcess, pictureOf } from "../system/running";
 import type { System } from "../system/system";
 import { mayLackHardware, portOf, terminalOf } from "../system/terminals";
 import { canReload, isBsd } from "./guards/host";
@@ -61,14 +61,14 @@ export function checksOf(situation: Situation, plan: Plan, after: System): Check
   const having = (effect: string): string[] =>
     asWords(changes.filter((change) => effectOf(change, situation) === effect).map(({ name }) => name));
   const [starting, stopping, renewed] = [having("starts"), having("stops"), having("restarts")];
-  const ending = [...stopping, ...renewed, ...outcomes.flatMap((outcome) => restartsOf(outcome, situation))];
+  const restarted = outcomes.flatMap((outcome) => restartsOf(outcome, situation));
+  const ending = [...stopping, ...renewed, ...restarted];
   const shared = sharingPorts([...starting, ...ending], situation, after);
   const terminalsOf = (names: readonly string[]): string[] => asWords(names.map((name) => terminalOf(name, situation)));
   const occupied = situation.facts.children?.filter((child) => !child.asksPassword && !isGettyProcess(child));
   const coming = fieldsByName(after.lines);
   const isUnattended = (name: string): boolean =>
-    activityOn(name, situation)?.kind === "autologin" ||
-    (activityOn(name, situation)?.kind !== "session" && autologinOf(coming.get(name), after) !== undefined);
+    activityOn(name, situation)?.kind === "autologin" || autologinOf(coming.get(name), after) !== undefined;
 
   const replaced = changes.flatMap((change) => change.replaced ?? []);
   const working = (replaced.length > 0 ? replaced : [...ending, ...shared]).filter((name) =>
@@ -80,11 +80,14 @@ export function checksOf(situation: Situation, plan: Plan, after: System): Check
     evicted: changes.flatMap(
       (change) => (hangsUp(change, situation) && activityOn(change.name, situation)?.process?.pid) || [],
     ),
-    unattended: terminalsOf([...starting, ...ending].filter(isUnattended)),
+    unattended: terminalsOf([...starting, ...ending].filter(isUnattended)).filter(
+      (each) => !attendedTerminals(situation).includes(each),
+    ),
     starting,
     stopping,
     renewed,
     shared,
+    programs: restarted.filter((name) => !isGetty(coming.get(name))),
     watched,
     restored: watched.length > 0 ? watching(working, "one", situation) : [],
   };
@@ -130,7 +133,7 @@ function watching(names: readonly string[], need: Watched["need"], system: Syste
   return asWords(names).map((name) => {
     const fields = file?.get(name);
     // ps writes other characters in escapes of its own.
-    const argument = /(?:^| )([\w./+-]+)$/.exec(asShown(fields?.command))?.[1] ?? "*";
+    const argument = (isGetty(fields) && /(?:^| )([\w./+-]+)$/.exec(asShown(fields?.command))?.[1]) || "*";
     return { name, terminal: terminalOf(name, system), argument, proof: proofFor(fields, need, system), need };
   });
 }

@@ -52,5 +52,9 @@ export function planHost<R extends ApplyRequest | CompareRequest>(
   const first = step(adding, gettytab, added);
   const last = step({ ...ofClasses, comingLines }, between);
   // By its turn the lines are what they were going to be, or the run has stopped.
-  return [{ ...first, outcome: { ...first.outcome, request: { ...adding, comingLines } } }, lines, { ...last, request: ofClasses }];
+  return [
+    { ...first, outcome: { ...first.outcome, request: { ...adding, comingLines } } },
+    lines,
+    { ...last, request: ofClasses },
+  ];
 }

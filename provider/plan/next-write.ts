@@ -8,6 +8,7 @@ import { usesTtyflags } from "../system/init";
 import { outdatedBy } from "../system/proof";
 import { pictureOf } from "../system/running";
 import type { System } from "../system/system";
+import { mayNeedCarrier } from "../system/terminals";
 import { type Checks, checksOf, NO_CHECKS, restartsOf, systemAfter } from "./checks";
 import { canReload } from "./guards/host";
 import type { Plan } from "./planner";
@@ -65,6 +66,10 @@ function followUpOf(situation: Situation, plan: Plan): FollowUp {
       ({ request, after }) => ofResource(request).unappliedFlags?.filter((name) => after.has(name)) ?? [],
     ),
     ...changes.filter(changesDeviceFlags).map((change) => change.name),
+    // A trial must be of the flags that the next boot sets, which an edit may have changed in the file alone.
+    ...changes.flatMap(({ successors = [] }) =>
+      successors.filter((name) => situation.subject === "ttys" && mayNeedCarrier(name, situation)),
+    ),
   ];
   const restart = outcomes.flatMap((outcome) => restartsOf(outcome, situation));
   const reloads = canReload(situation);

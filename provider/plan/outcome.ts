@@ -161,14 +161,15 @@ export function holdsSecret(
   );
 }
 
-/** Equal for two outcomes that write the same text, and end the same sessions and undeclared lines. */
-export function digestOf({ changes }: Outcome, situation: Situation): string {
+/** Equal for two outcomes that write the same text, end the same sessions and undeclared lines, and let in the same people. */
+export function digestOf({ changes, findings }: Outcome, situation: Situation): string {
   const effects = changes
     .filter((change) => !change.undeclared || effectOf(change, situation) !== "starts")
     .map((change) =>
       JSON.stringify([change.name, change.before?.text, change.after?.text, hangsUp(change, situation)]),
     );
-  return effects.sort().join("\n");
+  const autologins = findings.flatMap(({ code, message }) => (code === "autologin" ? message : []));
+  return [...effects, ...autologins].sort().join("\n");
 }
 
 function importMismatch(

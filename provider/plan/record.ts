@@ -166,6 +166,11 @@ export function decodeRecord(
   return { ledger, owed, ...(trial && isOurs && { trial }) };
 }
 
+/** The claims of a record that is only consulted, whatever state it is in. */
+export function claimsIn(text: string): Ledger | undefined {
+  return stored.pick({ claims: true }).safeParse(parseJson(text)).data;
+}
+
 /** The processes that go by an earlier text than `content`, if the record's own write made the file so. */
 export function outdatedIn(text: string, content: Raw): readonly number[] | undefined {
   const written = stored.pick({ written: true }).safeParse(parseJson(text)).data?.written;

@@ -21,7 +21,7 @@ export interface Situation extends System {
 
 export function describeRecordFault({ recordFault, path }: Situation): string | undefined {
   if (!recordFault) return undefined;
-  const backups = `${recordFault.path.replace(/[^/]*$/, "")}backup.1 to backup.5 are ${path} before its last writes`;
+  const backups = `${recordFault.path.replace(/[^/]*$/, "")}backup.1 is ${path} before its last write, and up to four older ones are beside it`;
   const remedy =
     recordFault.problem === "unreadable"
       ? `Set connection.become, or check the file. ${backups}.`

@@ -22,7 +22,7 @@ export const isApply = (stack: string): boolean => stack.startsWith(APPLY);
 
 export function describeStack(stack: string): string {
   if (!isApply(stack)) return `the stack ${stack}`;
-  return `\`bsd-ttys apply\`${stack === APPLY ? "" : `, for the inventory ${stack.slice(APPLY.length)}`}`;
+  return `\`bsd-ttys apply\`, for ${stack === APPLY ? "an inventory with no `name`" : `the inventory ${stack.slice(APPLY.length)}`}`;
 }
 
 export function tenureOf(claim: Claim, request: Request): Tenure {

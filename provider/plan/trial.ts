@@ -26,6 +26,8 @@ export const trialSchema = z.object({
   renewed: words,
   /** Lines on one port, where a getty is about to start or end. */
   shared: words,
+  /** Lines whose getty is ended for a program of another kind, which init would leave running after an undo. */
+  programs: words,
   /** Terminals where getty logs someone in by itself, so that a session there is nobody's. */
   unattended: words,
   watched: z.array(watched).readonly(),
@@ -41,6 +43,7 @@ export const NO_TRIAL: Trial = {
   stopping: [],
   renewed: [],
   shared: [],
+  programs: [],
   unattended: [],
   watched: [],
   restored: [],

@@ -4,7 +4,7 @@ import { groupBy } from "../format/group-by";
 import { printable } from "../format/text";
 import { blocks, describeFinding, type Finding } from "../plan/findings";
 import { holdsSecret, type Outcome } from "../plan/outcome";
-import { isOwed } from "../plan/record";
+import { type Claim, isOwed } from "../plan/record";
 import type { Request } from "../plan/request";
 import { describeRecordFault, type Situation } from "../plan/situation";
 import { describeStack, tenureOf } from "../plan/tenure";
@@ -73,6 +73,36 @@ export function describeOwed({ owed }: Situation): string {
   const flags = owed.ttyflags.length > 0 && `ttyflags for ${owed.ttyflags.join(", ")}`;
   const restart = owed.restart.length > 0 && `a restart of ${owed.restart.join(", ")}`;
   return [owed.reload && "a reload", flags, restart].filter(Boolean).join(" and ");
+}
+
+/** What a user of `apply` or `destroy` may take for this inventory's, or for another's, and be wrong. */
+export function remarksOnOwners(place: string, { request, changes }: Outcome, { ledger }: Situation): Remark[] {
+  if (request.mode !== "apply" || request.keepsRest) return [];
+  const asksNothing = (request.classes ?? request.entries).size === 0 && !request.unmanaged;
+  const others = ledger.claims.filter((claim) => asksNothing && tenureOf(claim, request) === "foreign");
+  const renamed = ledger.claims.filter(
+    ({ name, inventory }) =>
+      inventory?.host !== place && changes.some((change) => change.name === name && change.givenBack),
+  );
+  const namesOf = (claims: readonly Claim[]): string => claims.map(({ name }) => name).join(", ");
+  return [
+    ...[...groupBy(others, ({ stack }) => stack)].map(
+      ([stack, claims]): Remark => ({
+        place,
+        topic: "note",
+        lines: sentences(`not given back, since ${describeStack(stack)} has it: ${namesOf(claims)}`),
+      }),
+    ),
+    ...[...groupBy(renamed, ({ inventory }) => inventory?.host)].map(
+      ([host, claims]): Remark => ({
+        place,
+        topic: "warning",
+        lines: sentences(
+          `this gives back ${namesOf(claims)}, taken when the host was called ${host}. If that was by another inventory, give each a \`name\`.`,
+        ),
+      }),
+    ),
+  ];
 }
 
 /** What `diff` leaves out, since it cannot tell whose it is. */

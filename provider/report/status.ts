@@ -49,18 +49,14 @@ export function statusOf(host: string, ttys: Situation, gettytab: Situation | un
   const ways = currentWays(ttys).filter(({ name }) => !isUnseenScreen(name, ttys));
   const proven = ways.filter(({ trust }) => trust === Trust.Proven);
   const waysIn = proven.filter(({ noAccount }) => !noAccount || hidesAccounts(ttys.facts));
-  const hasSecretClass = gettytab?.ledger.claims.some(({ secret }) => secret);
   const notCounted = ways.flatMap((way) => {
     const reason = waysIn.includes(way) ? undefined : (way.doubt ?? way.noAccount);
-    const isHidden = isSecret(way.name, ttys) || (hasSecretClass && reason?.includes("the class"));
     return reason
-      ? { name: way.name, reason: isHidden ? "it or its class holds a secret, which is not shown" : reason }
+      ? { name: way.name, reason: isSecret(way.name, ttys) ? "it holds a secret, and the reason is not shown" : reason }
       : [];
   });
-  const troubles = troublesOf(ttys).map(([name, message]) => ({
-    name,
-    message: hasSecretClass ? message.replace(/, but .*the class.*/, ", but its class does not work") : message,
-  }));
+  const troubles = troublesOf(ttys).map(([name, message]) => ({ name, message }));
+  const isDamaged = files.some(({ recordFault }) => recordFault?.problem === "damaged");
   const names = new Set([...fieldsByName(ttys.lines).keys(), ...(pictureOf(ttys)?.lines.keys() ?? [])]);
   const stacks = files.flatMap(({ ledger }) =>
     ledger.claims.map(({ stack }) => (isApply(stack) ? stack.replace(/:$/, "") : stack)),
@@ -73,7 +69,7 @@ export function statusOf(host: string, ttys: Situation, gettytab: Situation | un
   ];
   return {
     host,
-    status: waysIn.length > 0 && troubles.length === 0 ? "ok" : "trouble",
+    status: waysIn.length > 0 && troubles.length === 0 && !isDamaged ? "ok" : "trouble",
     waysIn: waysIn.map(({ name }) => name),
     notCounted,
     troubles,

@@ -5,6 +5,7 @@ export const NOLOGIN_FILES: readonly string[] = ["/etc/nologin", "/var/run/nolog
 
 export const NOT_SECURE = "root may not log in there without `secure`, and no other account has a password and a shell";
 
+const SHELLS = /\/(sh|ash|bash|csh|dash|fish|[mo]?ksh(93)?|pdksh|tcsh|yash|zsh)$/;
 const ASSUMED_ROOT: Account = { name: "root", isRoot: true, password: "set", shell: "/bin/sh" };
 
 export function accountNamed(name: unknown, { accounts = [ASSUMED_ROOT] }: Facts): Account | undefined {
@@ -24,7 +25,7 @@ export const refusesLogins = ({ shell }: Account): boolean => /\/(nologin|false|
 function getsShell(account: Account, { paths }: Facts): boolean {
   if (account.isRoot) return !refusesLogins(account);
   if (NOLOGIN_FILES.some((path) => (paths.get(path) ?? "missing") !== "missing")) return false;
-  return account.shell.endsWith("sh") && (paths.get(account.shell) ?? "program") === "program";
+  return SHELLS.test(account.shell) && (paths.get(account.shell) ?? "program") === "program";
 }
 
 /** Why nobody would get a shell on a line, if nobody would. `autologin` is the user that its class logs in. */

@@ -70,7 +70,12 @@ export function conductOf(name: string, system: System): ClassConduct {
     autologin ||= Boolean(next.al) && !replacesLogin(next);
     if (typeof next.nx === "string" && next.nx !== "") reachable.add(next.nx);
   }
-  const breakage = unreadable(name, table) ?? unusable(name, capabilities, system.facts);
+  const fault = unreadable(name, table) ?? unusable(name, capabilities, system.facts);
+  const isSecret = [...chain].some((link) => system.facts.secretClasses?.has(link));
+  const breakage =
+    fault && isSecret
+      ? { ...fault, cause: `the class \`${name}\` holds a secret, and does not work`, remedy: "Check it." }
+      : fault;
   const cycle = [...reachable].map((each) => table.resolve(each).capabilities);
   return { breakage, autologin, replacesLogin: replacesLogin(capabilities), capabilities, cycle, chain: [...chain] };
 }

@@ -83,3 +83,8 @@ export function isRestarted(change: Change, system: System, request: { readonly 
   if (change.mustRestart?.includes(change.name)) return true;
   return request.restart === true && outlivesChange(change, system) && isIdle(change, system);
 }
+
+/** Whether the line's process ends, by the reload or by `restart`. */
+export function endsProcess(change: Change, system: System, request: { readonly restart?: boolean }): boolean {
+  return ["stops", "restarts"].includes(effectOf(change, system)) || isRestarted(change, system, request);
+}

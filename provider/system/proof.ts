@@ -1,14 +1,15 @@
 /** The host's ways in as they are now: what the files promise, held against what runs. */
 import { isDeepStrictEqual } from "node:util";
+import { TRAITS } from "../format/dialects";
 import { groupBy } from "../format/group-by";
 import { toRaw } from "../format/text";
 import { type LineFields, UNSET } from "../format/ttys/fields";
 import { conductOfLine } from "./classes";
 import { partsOfClass, partsOfLine } from "./harmless";
-import { isActive, isGetty, isGreeter, usesTtyflags } from "./init";
+import { isActive, isGetty, isGreeter } from "./init";
 import { type Activity, activityOn, asShown, fieldsByName, isBooting, pictureOf, predates } from "./running";
 import type { System } from "./system";
-import { consolesOf, isScreen, portOf } from "./terminals";
+import { mayNeedCarrier, portOf } from "./terminals";
 import { atMost, doubtful, none, onPaper, type Standing, Trust, type WayIn } from "./way-in";
 
 export interface CurrentWay extends WayIn {
@@ -17,6 +18,8 @@ export interface CurrentWay extends WayIn {
   readonly next: WayIn;
   /** init has not read the line as it stands, or may not have. `parts` are then those that run. */
   readonly byHand: boolean;
+  /** Its process has read the files as they are, so that a restart would change nothing. */
+  readonly isCurrent?: boolean;
 }
 
 const PROVEN: Standing = { trust: Trust.Proven };
@@ -59,10 +62,15 @@ export function waysOnPaper(system: System): Map<string, WayIn> {
 export function currentWays(system: System): CurrentWay[] {
   const [paper, file] = [waysOnPaper(system), fieldsByName(system.lines)];
   const names = new Set([...paper.keys(), ...(pictureOf(system)?.lines.keys() ?? [])]);
+  const running = [...names].filter((name) => activityOn(name, system)?.process);
   return [...names].map((name) => {
     const next = paper.get(name) ?? { trust: Trust.None, parts: "" };
     const activity = activityOn(name, system);
-    if (activity) return { name, next, ...asItRuns(name, file.get(name), next, activity, system) };
+    if (activity) {
+      const way = asItRuns(name, file.get(name), next, activity, system);
+      const rival = running.find((other) => other !== name && portOf(other, system) === portOf(name, system));
+      return { name, next, ...(rival ? atMost(way, doubtful(`${rival} runs on the same terminal`)) : way) };
+    }
     const blindness = whyUnseen(system);
     // With nothing to hold them against, the files are taken at their word.
     const trusted = next.trust === Trust.Triable ? { ...next, ...(blindness ? doubtful(blindness) : PROVEN) } : next;
@@ -87,7 +95,16 @@ function asItRuns(
   const running = fieldsAsRun(name, fields, activity, system);
   const way = running === fields ? next : onPaper(name, running, [], system);
   const isReloaded = system.facts.edits?.ttys?.outdated !== undefined;
-  const byHand = running !== fields && !isReloaded;
+  const isOld = isOutdated(name, activity, system);
+  // Nothing shows what command came before a session, and FreeBSD's init would end it for a new one.
+  const mayBeEdited =
+    activity.command === undefined &&
+    activity.process !== undefined &&
+    predates(activity.process, system.facts.edits?.ttys) &&
+    TRAITS[system.dialect].restartsOn.includes("command") &&
+    mayNotStart(next);
+  const byHand = (running !== fields || mayBeEdited) && !isReloaded;
+  const isCurrent = running === fields && !isOld && BY_ACTIVITY[activity.kind] === PROVEN;
   let seen = BY_ACTIVITY[activity.kind];
   if (activity.kind === "program" && isGreeter(running)) seen = PROVEN;
   // OpenBSD's init drops a line with no hardware.
@@ -97,14 +114,17 @@ function asItRuns(
     const doubt = next.doubt ?? "its line no longer starts a getty";
     return { ...way, ...doubtful(`it runs, but would not start again: ${doubt}`), byHand };
   }
-  if (way.trust !== Trust.Triable) return { ...way, byHand };
+  if (way.trust !== Trust.Triable) return { ...way, byHand, isCurrent };
   if (running !== fields) seen = atMost(seen, doubtful("it does not run as the file says"));
-  const limit = isOutdated(name, activity, system) ? { trust: Trust.Triable, doubt: OUTDATED } : PROVEN;
-  return { ...way, ...atMost(seen, limit), byHand };
+  const limit = isOld ? { trust: Trust.Triable, doubt: OUTDATED } : PROVEN;
+  return { ...way, ...atMost(seen, limit), byHand, isCurrent };
 }
 
+/** For a line whose process has not read the files as they are: whether they give cause to fear for its successor. */
+export const mayNotStart = (next: WayIn): boolean => next.trust < Trust.Triable || next.hasRareSpeed === true;
+
 const SOME_GETTY = "/usr/libexec/getty default";
-const OUTDATED = "its line or class has changed since its getty started";
+export const OUTDATED = "its line or class has changed since its getty started";
 
 /** The line as init started it. Where that is as the file says, the very same object. */
 function fieldsAsRun(
@@ -127,11 +147,7 @@ function fieldsAsRun(
 /** ps shows a getty's command, but not its class or device flags, nor anything of a session's line. */
 function isOutdated(name: string, { process, command }: Activity, system: System): boolean {
   const { edits } = system.facts;
-  const port = portOf(name, system);
-  // The kernel never waits for a carrier on its console.
-  const mayNeedCarrier =
-    usesTtyflags({ ...system, reload: true }) && !isScreen(port, system) && !consolesOf(system)?.includes(port);
-  const hidesLine = command === undefined || mayNeedCarrier;
+  const hidesLine = command === undefined || mayNeedCarrier(name, system);
   return process !== undefined && (predates(process, edits?.gettytab) || (hidesLine && predates(process, edits?.ttys)));
 }
 

@@ -70,6 +70,12 @@ export function userOn(name: string, system: System): string | undefined {
   return activity.kind === "session" ? (activity.user ?? "someone") : undefined;
 }
 
+/** The terminals where someone is logged in. */
+export function attendedTerminals(system: System): string[] {
+  const activities = [...(pictureOf(system)?.lines.values() ?? [])];
+  return activities.flatMap((activity) => (activity?.kind === "session" && activity.process?.terminal) || []);
+}
+
 /** A script shows with its interpreter in front. */
 export const isGettyProcess = ({ command }: Process): boolean => /^(\S+ )?\/\S*getty /.test(command);
 

@@ -51,6 +51,8 @@ export interface Facts {
   readonly withoutHardware?: ReadonlySet<string>;
   readonly paths: ReadonlyMap<string, "program" | "present" | "missing">;
   readonly gettytab?: string;
+  /** The classes that hold a secret, which no message may repeat. */
+  readonly secretClasses?: ReadonlySet<string>;
   /** Some class of the host has been managed, and may have to be given back. */
   readonly hasClassRecord?: boolean;
   /** Those of master.passwd. */

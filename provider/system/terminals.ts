@@ -1,4 +1,4 @@
-import type { Dialect } from "../format/dialects";
+import { type Dialect, TRAITS } from "../format/dialects";
 import type { System } from "./system";
 
 const SCREENS: Readonly<Record<Dialect, RegExp | undefined>> = {
@@ -51,4 +51,10 @@ export function isUnseenScreen(name: string, system: System): boolean {
 export function mayLackHardware(name: string, system: System): boolean {
   if (system.dialect === "freebsd" || system.dialect === "dragonfly" || !system.running) return false;
   return !isConsoleAlias(name) && !consolesOf(system)?.includes(name);
+}
+
+/** Whether a login there hangs on device flags. The kernel never waits for a carrier on its console. */
+export function mayNeedCarrier(name: string, system: System): boolean {
+  const port = portOf(name, system);
+  return TRAITS[system.dialect].words.has("local") && !isScreen(port, system) && !consolesOf(system)?.includes(port);
 }

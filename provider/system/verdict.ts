@@ -3,11 +3,11 @@ import { isDeepStrictEqual } from "node:util";
 import { hidesAccounts } from "./accounts";
 import type { Change } from "./change";
 import { conductOfLine } from "./classes";
-import { effectOf, isIdle } from "./effects";
-import { type CurrentWay, currentWays, waysOnPaper, whyUnseen } from "./proof";
+import { effectOf, isIdle, isRestarted } from "./effects";
+import { type CurrentWay, currentWays, mayNotStart, OUTDATED, waysOnPaper, whyUnseen } from "./proof";
 import { activityOn, pictureOf } from "./running";
 import type { System } from "./system";
-import { consolesOf, isUnseenScreen, seatOf } from "./terminals";
+import { consolesOf, isUnseenScreen, portOf, seatOf } from "./terminals";
 import { atMost, doubtful, none, type Standing, Trust, type WayIn } from "./way-in";
 import { everyLine } from "./whole-file";
 
@@ -49,7 +49,7 @@ interface Row {
 
 const NO_WAY: WayIn = { trust: Trust.None, parts: "" };
 
-/** `after` has the files as the write leaves them. `restart`: idle gettys whose class changes are ended. */
+/** `after` has the files as the write leaves them. `restart`: idle gettys whose line or class changes are ended. */
 export function judgeWrite(before: System, after: System, restart: boolean): Verdict {
   const rows = rowsOf(before, after, restart);
   // A host where nobody has a password has lost nothing by this write, and its gettys are still worth keeping.
@@ -58,8 +58,14 @@ export function judgeWrite(before: System, after: System, restart: boolean): Ver
   const withAccount = <W extends WayIn>(way: W): W => (way.noAccount ? atMost(way, none(way.noAccount)) : way);
   const verdict = verdictOn(
     rows.map((row) => {
-      const changes = row.changes || !row.now.noAccount !== !row.after.noAccount;
-      return { ...row, now: withAccount(row.now), after: withAccount(row.after), changes };
+      // login reads `secure` each time, so a line that gains an account needs no trial for that.
+      if (!row.after.noAccount) return row.after.trust === Trust.None ? { ...row, now: withAccount(row.now) } : row;
+      return {
+        ...row,
+        now: withAccount(row.now),
+        after: withAccount(row.after),
+        changes: row.changes || !row.now.noAccount,
+      };
     }),
     before,
   );
@@ -75,23 +81,27 @@ function rowsOf(before: System, after: System, restart: boolean): Row[] {
   const current = new Map(currentWays(before).map((way) => [way.name, way]));
   const coming = waysOnPaper(after);
   const reloads = before.reload !== false && before.subject === "ttys";
-  return everyLine(before, after.lines).flatMap((line): Row[] => {
+  const lines = everyLine(before, after.lines).filter(({ name }) => current.has(name) || coming.has(name));
+  const starting = lines.filter((line) => reloads && effectOf(line, before) === "starts").map(({ name }) => name);
+  return lines.map((line): Row => {
     const { name } = line;
-    if (!current.has(name) && !coming.has(name)) return [];
     const now = current.get(name) ?? { ...NO_WAY, name, next: NO_WAY, byHand: false };
     const way = coming.get(name) ?? NO_WAY;
     const effect = reloads ? effectOf(line, before) : "none";
     const [oldClass, newClass] = [before, after].map((side) => conductOfLine(line.after?.fields, side)?.capabilities);
     const renewed =
       effect === "restarts" ||
+      isRestarted(line, before, { restart }) ||
       (restart && before.reload !== false && !isDeepStrictEqual(oldClass, newClass) && isIdle(line, before));
     const differs =
       now.byHand && reloads
-        ? way.parts !== now.parts
+        ? way.parts !== now.parts || (now.parts === now.next.parts && mayNotStart(way))
         : // What would not have started again cannot be made worse.
           way.parts !== now.next.parts && now.next.trust > Trust.None;
-    const changes = differs || effect === "stops" || (renewed && now.trust < Trust.Proven);
-    return [{ name, line, now, after: way, starts: renewed || effect === "starts", changes }];
+    const getsRival = starting.some((other) => other !== name && portOf(other, before) === portOf(name, before));
+    const isRisked = renewed && now.trust < Trust.Proven && !now.isCurrent;
+    const changes = differs || effect === "stops" || getsRival || isRisked;
+    return { name, line, now, after: way, starts: renewed || effect === "starts", changes };
   });
 }
 
@@ -107,7 +117,7 @@ function verdictOn(rows: readonly Row[], system: System): Verdict {
     successors: [],
     toRestart: [],
     retuned: [],
-    passedOver: new Map(),
+    passedOver: new Map(rows.flatMap(({ name, after }) => (after.doubt ? [[name, after.doubt]] : []))),
     onConsole: namesOf(given.filter((row) => leavesConsole(row, rows, system))),
   };
   if (given.length === 0 || staying.some(({ now }) => now.trust === Trust.Proven)) return kept;
@@ -115,7 +125,7 @@ function verdictOn(rows: readonly Row[], system: System): Verdict {
   // Putting the file back brings back no process that the file does not describe.
   const canUndo =
     given.some(({ now }) => now.trust === Trust.Proven) ||
-    !given.some(({ now }) => now.byHand || now.next.trust === Trust.None);
+    !given.some(({ now }) => now.byHand || now.next.trust === Trust.None || (isOutdated(now) && mayNotStart(now.next)));
   const prospects = rows.map((row) => ({ row, ...prospectOf(row, canUndo, system) }));
   const triable = prospects.filter(({ trust }) => trust === Trust.Triable).map(({ row }) => row);
   if (triable.length === 0) {
@@ -131,6 +141,9 @@ function verdictOn(rows: readonly Row[], system: System): Verdict {
   const toRestart = successors.filter((row) => !comesUpAnyway(row, system));
   return { ...kept, result: "swapped", retuned, successors: namesOf(successors), toRestart: namesOf(toRestart) };
 }
+
+/** It works now, on what the files used to say. */
+const isOutdated = ({ doubt }: CurrentWay): boolean => doubt === OUTDATED;
 
 /** A screen is no loss if there may be none, or if one just like it stays. */
 function isSpare({ name, now }: Row, ways: readonly Row[], system: System): boolean {

@@ -33,9 +33,13 @@ export interface WayIn extends Standing {
   readonly parts: string;
   /** What the far end of a serial line has to be set to. */
   readonly settings?: string;
+  /** Its class asks for a speed that not every port has, which only a trial can settle. */
+  readonly hasRareSpeed?: boolean;
   /** Why nobody would get a shell, though the line offers a login. */
   readonly noAccount?: string;
 }
+
+const COMMON_SPEEDS = [0, 300, 1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200];
 
 export const atMost = <S extends Standing>(standing: S, limit: Standing): S =>
   standing.trust > limit.trust ? { ...standing, ...limit } : standing;
@@ -59,7 +63,9 @@ export function onPaper(
   const untriable = untriableIn(fields, system);
   const limits = [
     obstacleTo(name, fields, system),
-    conduct && limitOfClass(conduct, system),
+    conduct
+      ? limitOfClass(conduct, system)
+      : isGetty(fields) && doubtful("what its own kind of getty does is not known"),
     rivals.length > 0 && doubtful(`${rivals.join(", ")} is on for the same terminal, and two gettys fight over it`),
     isUnseenScreen(name, system) && doubtful("no screen is the kernel's console, so there may be none"),
     untriable && doubtful(untriable),
@@ -70,6 +76,7 @@ export function onPaper(
     ...standing,
     parts: JSON.stringify([line, classes, rivals, standing.trust]),
     settings: conduct && !isScreen(portOf(name, system), system) ? settingsOf(conduct.capabilities) : undefined,
+    hasRareSpeed: ["sp", "is", "os"].some((key) => !COMMON_SPEEDS.includes(Number(conduct?.capabilities[key] ?? 0))),
     noAccount: accountProblem(fields.secure || isGreeter(fields), autologinOf(fields, system), system.facts),
   };
 }

@@ -175,7 +175,7 @@ test.each([
   [["set", "ttys", "ttyv0", "stauts=on"], "Did you mean `status`?"],
   [["set", "ttys", "ttyv0", "local=true"], "ttys: ttyv0: FreeBSD has no `local`"],
   [["set", "ttys", "ttyv1", "status=on"], "needs `command` and `type`"],
-  [["diff"], "diff takes --inventory FILE"],
+  [["diff"], "there is no inventory.yaml here"],
   [["import"], "import takes hosts"],
   [["import", "gw", "--write"], "--write needs --inventory"],
   [["import", "gw", "--edits"], "--edits needs --inventory"],

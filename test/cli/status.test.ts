@@ -38,7 +38,7 @@ needing("openssh")("status", () => {
       [
         ["HOST", "WAYS IN", "LOGGED IN", "OWNERS", "REMARKS"],
         ["stuck", "NONE", "-", "-", "ttyu0 is on, but getty cannot open the port"],
-        ["insecure", "NONE", "-", "-", expect.stringContaining("ttyu1 does not count, as root may not log in there")],
+        ["insecure", "NONE", "-", "-", expect.stringContaining("not ttyu1, as root may not log in there")],
         ["edited", "ttyu0", "-", "-", "ttyu1 is off, but still runs: init has not been reloaded"],
         ["sound", "ttyu0 ttyu1", "op on ttyu1", "org/ttys/prod"],
         ["4 hosts: 1 sound, 3 in trouble, 0 not read."],

@@ -2,7 +2,7 @@ import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { cli, inventoryOf } from "../support/cli";
-import { sandbox } from "../support/hosts";
+import { addAccount, sandbox } from "../support/hosts";
 import { needing } from "../support/needs";
 import { TestProject } from "../support/pulumi";
 import { foretold, sortedLines, squeeze } from "../support/report";
@@ -41,7 +41,10 @@ needing("engine")("patterns and classes", () => {
   });
 
   test("a per-line and a per-host fleet preview, repair and give back both", async () => {
-    const hosts = { "per-line": await sandbox({ init: false }), "per-host": await sandbox({ init: false }) };
+    const hosts = {
+      "per-line": addAccount(await sandbox({ init: false })),
+      "per-host": addAccount(await sandbox({ init: false })),
+    };
     const each = (action) => Object.entries(hosts).map(([form, host]) => action(host, form));
     const filesOf = (host) => [host.read(), gettytabOf(host)];
     const originals = filesOf(hosts["per-line"]);

@@ -62,6 +62,8 @@ needing("engine")("one owner", () => {
       const parent = new pulumi.ComponentResource("test:index:Site", "site", {}, { transforms: [adding({ comment })] });
       new TtysEntry("b", { ...target, name: "ttyv2" }, { parent });
       new TtysFile("c", { ...target, entries: {} }, { transforms: [adding({ entries: { "ttyv[3]": { comment } } })] });
+      const withPassword = adding({ connection: { ...target.connection, password: "swordfish" } });
+      new TtysEntry("p", { ...target, name: "ttyv8" }, { transformations: [withPassword] });
       exports.plain = new TtysEntry("d", { ...target, name: "ttyv0", comment: "public" }).line;
       new TtysEntry("e", { ...failing, name: "ttyv0", comment: "x", reload: "echo '<''{%nonsense%}> <''{%fg 1%}>'; false" });`;
     const project = await new TestProject().program({ target: host.target, failing: failing.target }, body).init();

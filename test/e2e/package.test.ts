@@ -44,7 +44,7 @@ describe("the package", () => {
   });
 
   test.each([
-    ['require("pulumi-bsd-ttys/format")', [/@pulumi/, /ssh2/], /format\/document/],
+    ['require("pulumi-bsd-ttys/format")', [/@pulumi/, /ssh2/], /format\/ttys\/document/],
     ['process.argv.push("", "diff"); require("./dist/cli/main.js")', [/@pulumi/], /ssh2/],
     ['process.argv.push("", "import"); require("./dist/cli/main.js")', [/@pulumi/], /ssh2/],
     ['process.argv.push("", "lint"); require("./dist/cli/main.js")', [/@pulumi/, /ssh2/], /yaml/],

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { UP } from "../../tools/engine/project";
 import { freePort } from "../../tools/hosts/openssh";
 import { cli, inventoryOf } from "../support/cli";
-import { backups, editByHand, sandbox, stateFolder, watch } from "../support/hosts";
+import { addAccount, backups, editByHand, sandbox, stateFolder, watch } from "../support/hosts";
 import { needing } from "../support/needs";
 import { TestProject } from "../support/pulumi";
 import { namesUnder, sectionsIn, squeeze } from "../support/report";
@@ -67,7 +67,7 @@ needing("engine")("preview", () => {
   });
 
   test("of a TtysFile names only what changes, and a line can move out of it without a write", async () => {
-    const host = await sandbox();
+    const host = addAccount(await sandbox());
     const original = host.read();
     const body = `
       const file = new TtysFile("file", { ...target, entries, unmanaged: "off" });

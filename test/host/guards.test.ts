@@ -8,7 +8,7 @@ import { planForReview } from "../../provider/plan/planner";
 import { PATIENCE } from "../../provider/ssh/dial";
 import { put } from "../../tools/hosts/tree";
 import { CHECKOUT, succeed } from "../../tools/run";
-import { apply, client, connecting, failure, hups, openssh, sandbox, watch } from "../support/hosts";
+import { addAccount, apply, client, connecting, failure, hups, openssh, sandbox, watch } from "../support/hosts";
 import { listReference, needing, reference } from "../support/needs";
 import { GETTY, request } from "../support/planning";
 
@@ -130,7 +130,7 @@ const GUARDS = [
   },
   {
     code: "line-settings",
-    says: "on ttyu0, goes from 9600 baud with even parity to 38400 baud with even parity",
+    says: "on ttyu0 goes from 9600 baud with even parity to 38400 baud with even parity",
     host: { ttys: serial("ttyu0"), files: { "var/run/kern.console": "ttyu0,/ttyu0,\n" } },
     fires: { entries: { ttyu0: getty("std.38400") } },
     quiet: { entries: { ttyu0: getty("3wire.9600") } },
@@ -322,8 +322,8 @@ needing("reference")("no guard fires on ordinary changes to", () => {
   test.each(corpus)("%s/%s", async (dialect, name) => {
     const ttys = reference("corpus", dialect, name);
     const host = await sandbox({ dialect, ttys, init: false });
-    put(host.root, "bin/sh", "", 0o755);
-    appendFileSync(join(host.root, "etc/master.passwd"), "admin:$6$x:1000:0::0:0::/home/admin:/bin/sh\n");
+    addAccount(host);
+    appendFileSync(join(host.root, "etc/gettytab"), "std.default|suncons|al.Pc:\n");
     const on = new TtysDocument(ttys, dialect).entries.filter(({ flags }) => flags.includes("on"));
     const entries = {
       ...Object.fromEntries(on.map((entry) => [entry.name, { secure: false }])),

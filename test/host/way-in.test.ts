@@ -86,6 +86,23 @@ needing("openssh")("a way in", { concurrent: true }, () => {
       }
     });
 
+    const DAEMONS = { "its line's name": "read -r _", "no name": "exec /bin/sleep 600" };
+    for (const [title, body] of Object.entries(DAEMONS)) {
+      const ttys = line("tty00", SECURE) + line("tty01", SPARE);
+      onHost(
+        `a daemon with ${title} in the last login's place`,
+        "netbsd",
+        ttys,
+        { "dev/tty01": "busy" },
+        async (host) => {
+          put(host.tree, "usr/libexec/daemon", `#!/bin/sh\n${body}\n`, 0o755);
+          const entries = { tty00: { command: "/usr/libexec/daemon" }, tty01: ON };
+          const { message } = await failure(apply({ ...host.target, restart: true }, entries));
+          expect([message, await gettys(host)]).toEqual([expect.stringMatching(/was undone. See/), ["std.9600 tty00"]]);
+        },
+      );
+    }
+
     onHost(
       "or else that is said",
       "freebsd",

@@ -1,10 +1,11 @@
-import { mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { appendFileSync, mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, onTestFinished } from "vitest";
 import { Hosts, requestOptions } from "../../provider/host/hosts";
 import { OpenSshHost } from "../../tools/hosts/openssh";
 import { SandboxHost } from "../../tools/hosts/sandbox";
+import { put } from "../../tools/hosts/tree";
 import { request } from "./planning";
 
 export function scratch() {
@@ -21,6 +22,13 @@ async function stoppedAfterTest(starting) {
 
 export const sandbox = (options?) => stoppedAfterTest(SandboxHost.start(options));
 export const openssh = (options?) => stoppedAfterTest(OpenSshHost.start(options));
+
+/** Gives a sandbox a second account, so that its lines can do without `secure`. */
+export function addAccount(host) {
+  put(host.root, "bin/sh", "", 0o755);
+  appendFileSync(join(host.root, "etc/master.passwd"), "admin:$6$x:1000:0::0:0::/home/admin:/bin/sh\n");
+  return host;
+}
 
 export function client() {
   const hosts = new Hosts(1000);

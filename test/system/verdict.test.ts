@@ -169,12 +169,51 @@ describe.each(["freebsd", "netbsd", "openbsd"])("on %s", (dialect) => {
     const edited = host(dialect, ALONE, { edit: (text) => text.replace("std.9600", "std.38400") });
     expect(edited.lines({ B: { comment: "x" } })).toMatchObject({
       verdict: "last-login",
-      text: expect.stringContaining("edited by hand, and not reloaded"),
+      text: expect.stringContaining("which was edited by hand"),
     });
     expect(edited.lines({ A: OFF, B: ON }).verdict).toBe("last-login");
     expect(edited.lines({ A: getty("std.9600") }).verdict).toBe("go");
     const off = host(dialect, ALONE, { edit: (text) => text.replace(" on ", " off ") });
     expect([off.lines({ B: ON }).verdict, off.lines({ A: ON }).verdict]).toEqual(["last-login", "go"]);
+  });
+
+  test("a reload that would start a second getty on the last login's port is refused", () => {
+    const edit = (text) => text.replace(/^(console.*) off/m, "$1 on");
+    expect(host(dialect, line("console", "off") + ALONE, { edit }).lines({ B: { comment: "x" } }).verdict).toBe(
+      "last-login",
+    );
+  });
+
+  test("a getty is not ended where a hand edit has given its class a speed that it may lack", () => {
+    const verdictAt = (speed) => {
+      const gettytab = GETTYTAB.replace("std.9600:sp#9600", `std.9600:sp#${speed}`);
+      return host(dialect, ALONE, { gettytab, facts: { edits: { gettytab: EDITED } } }).classes(
+        { default: { im: "x" } },
+        { restart: true },
+      ).verdict;
+    };
+    expect([verdictAt(230400), verdictAt(9600)]).toEqual(["last-login", "swap A"]);
+  });
+
+  test("`secure` moves between two lines with no restart, and a restart alone harms no line with flow control", () => {
+    const lines = line("A") + line("B", "on");
+    expect(
+      host(dialect, lines, { busy: { B: SHELL } }).lines({ A: { secure: false }, B: { secure: true } }).verdict,
+    ).toBe("go");
+    const flow = host(dialect, line("A"), { gettytab: GETTYTAB.replace("np:", "np:mb:") });
+    expect([
+      flow.lines({ A: { type: "xterm" } }).verdict,
+      flow.classes({ default: { im: "x" } }, { restart: true }).verdict,
+    ]).toEqual(["go", "go"]);
+  });
+
+  test("another kind of getty is no proof, and a getty that would not come back is not restarted", () => {
+    const mgetty = `${line("A")}B "/usr/local/sbin/mgetty -D" vt100 on secure\n`;
+    expect(host(dialect, mgetty).lines({ A: OFF }).verdict).toBe("last-login");
+    expect(
+      host(dialect, line("A", "on secure", "greet")).lines({ A: { command: "/usr/bin/true" } }, { restart: true })
+        .verdict,
+    ).toBe("last-login");
   });
 
   test("a last login that is throttled for the moment is still kept", () => {
@@ -272,6 +311,24 @@ describe("autologin", () => {
       "guest",
     ]);
   });
+});
+
+test("on FreeBSD, a reload does not restart a session's line into a hand edit that may not work", () => {
+  const gettytab = `${GETTYTAB}fast:sp#230400:\n`;
+  const verdictWith = (used) => {
+    const options = {
+      gettytab,
+      edit: (text) => text.replace("std.9600", used),
+      busy: { A: SHELL },
+      facts: { edits: { ttys: EDITED } },
+    };
+    return host("freebsd", ALONE, options).lines({ B: { comment: "x" } }).verdict;
+  };
+  expect([verdictWith("fast"), verdictWith("flow"), verdictWith("std.9600")]).toEqual([
+    "last-login",
+    "last-login",
+    "go",
+  ]);
 });
 
 test("screens go off beside a last login that cannot be proven", () => {

@@ -60,7 +60,8 @@ export function casesFor(terminals: Terminals, dialect: string, scratch: string)
       }),
     ),
     ...when(true, "a swap for a login that does not come up is undone, without verify", async (trial) => {
-      const broken = await program(trial, "broken-getty", "exit 1");
+      const { command } = await program(trial, "getty", "exit 1");
+      const broken = { ...SLOW, command: `${command} std.9600` };
       await trial.step({
         lines: { ...each(logins, OFF), [spare]: broken },
         warns: ["console-login"],

@@ -34,9 +34,9 @@ export class Machine {
   }
 
   async children(): Promise<Child[]> {
-    const table = await this.shell.run("ps -axww -o pid -o ppid -o tty -o etime -o wchan -o command");
+    const table = await this.shell.run("ps -axww -o pid -o ppid -o tty -o etime -o wchan -o stat -o command");
     return table.split("\n").flatMap((row) => {
-      const [pid = "", parent, terminal = "", , , ...words] = row.trim().split(/\s+/);
+      const [pid = "", parent, terminal = "", , , , ...words] = row.trim().split(/\s+/);
       return parent === "1" ? [{ pid, hasTerminal: /^\w/.test(terminal), command: words.join(" ") }] : [];
     });
   }

@@ -104,8 +104,9 @@ undo() {
 	if [ -z "$is_undone" ]; then
 		has_sum "$file" "$new_sum" && mv -f "$new.old" "$file" || finish not-undone
 	fi
-	evicted=
+	evicted='' bystanders=$others_before
 	note_processes
+	any_row note_tried
 	# A getty that has shared its port, however briefly, hears nothing more.
 	part_gettys 1
 	set_device_flags >/dev/null 2>&1
@@ -132,11 +133,13 @@ resume() {
 read -r old_sum && read -r old_record_sum && read -r sibling_sum && read -r undo_sum && read -r new_sum &&
 	read -r new_record_sum && read -r reload && IFS= read -r reload_command && read -r flag_names &&
 	read -r restart_names && read -r last && read -r probed && read -r idle && read -r evicted && read -r unattended &&
-	read -r starting && read -r stopping && read -r renewed && read -r shared && read -r watched && read -r restored ||
+	read -r starting && read -r stopping && read -r renewed && read -r shared && read -r programs &&
+	read -r watched && read -r restored ||
 	exit 1
-run=$state/run.$$ new=$file.bsd-ttys.$$ frozen='' parted='' is_undone=''
+run=$state/run.$$ new=$file.bsd-ttys.$$ frozen='' parted='' tried='' is_undone=''
 # Once begun, go on to the end even if the connection is lost.
 trap : HUP PIPE
+trap 'exit 1' INT TERM
 trap 'thaw; discard $$' EXIT
 umask 022
 [ -d "$state" ] || mkdir -p "$state" || finish unwritten
@@ -177,15 +180,16 @@ set_device_flags
 [ "$last" != no ] || finish ok
 if ! reload_init; then
 	# An untried swap would otherwise come into force at the next boot.
-	has "$watched" one && undo reload-undone
+	is_swap && undo reload-undone
 	finish reload-failed
 fi
 needs_settling && settle "$stopping"
 if [ -n "$watched" ]; then
 	section watch
 	# After a reboot, whoever is on the new line has come in through it.
-	[ -z "$undo_sum" ] || others_before=
-	watch_lines "$others_before" || undo undone
+	if [ -n "$undo_sum" ]; then watch_lines ''; else watch_lines "$others_before"; fi || undo undone
+	# What could not be judged during a boot or a shutdown stays owed, if a login hangs on it.
+	[ $waits -ge 10 ] && is_swap && finish unjudged
 fi
 [ "$last:$unapplied" = if-flagged:yes ] || mv -f "$state/pending.json" "$state/record.json"
 finish ok

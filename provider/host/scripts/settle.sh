@@ -15,7 +15,16 @@ needs_settling() {
 	false
 }
 
+# Finds what the trial has started on the lines to restart. A wrapper that has become a daemon no longer names its line,
+# but is new, and unlike a daemon that someone else has started, it leads no session.
+note_tried() {
+	[ $kind = other ] && [ "$tty" = - ] && ! has "$bystanders" $pid || return 1
+	has "$starting $restart_names" "$word" || case $flags in *s*) false ;; *) [ -n "$programs" ] ;; esac && tried="$tried $pid"
+	false
+}
+
 is_outdated() {
+	has "$tried" $pid && return
 	case $kind in
 	# A held child has the old command, and takes a HUP only as the end of its sleep.
 	held) has "$held_before" $pid ;;
@@ -39,7 +48,7 @@ end_outdated() {
 	held) kill -s KILL $pid ;;
 	getty) kill -s HUP $pid ;;
 	# FreeBSD's login ignores a HUP at its password prompt, and a shell ignores a TERM.
-	*) kill -s HUP $pid && [ "$tty" != - ] && kill -s TERM $pid ;;
+	*) kill -s HUP $pid && { [ "$tty" != - ] || has "$tried" $pid; } && kill -s TERM $pid ;;
 	esac 2>/dev/null
 	false
 }

@@ -78,10 +78,10 @@ if [ -z "$root" ] && [ "$ttys" = "$inits" ]; then
 	section times
 	date +%s
 	stat -f %m "$ttys" "$gettytab" 2>/dev/null
-	section sibling
-	find_record "$sibling_state"
-	[ -r "$record" ] && cat "$record"
 fi
+section sibling
+find_record "$sibling_state"
+[ -f "$record" ] && [ -r "$record" ] && cat "$record"
 case $identity in
 FreeBSD\ *)
 	section jailed

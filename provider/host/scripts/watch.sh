@@ -21,6 +21,10 @@ is_proof() {
 	esac
 }
 
+is_swap() {
+	case "$watched " in *" prompt one "* | *" program one "* | *" named one "*) ;; *) false ;; esac
+}
+
 is_rc() {
 	[ $kind = rc ]
 }
@@ -50,7 +54,7 @@ judge_lines() {
 # It prints the lines that are dead, or that it could not judge them. The processes in $1 prove nothing.
 watch_lines() {
 	bystanders=$1 looks=0 waits=0 proven='' everyone=''
-	has "$watched" named && everyone=yes
+	case "$watched " in *" named each "* | *" named one "*) everyone=yes ;; esac
 	while [ $looks -lt 12 ]; do
 		sleep 1
 		look

@@ -1,7 +1,8 @@
 import type { Raw } from "../../format/text";
 import type { Change } from "../../system/change";
 import { conductOfLine, withGettytab } from "../../system/classes";
-import { activityOn, fieldsByName, userOn } from "../../system/running";
+import { activityOn, fieldsByName, pictureOf, userOn } from "../../system/running";
+import { portOf } from "../../system/terminals";
 import { judgeWrite } from "../../system/verdict";
 import type { Finding } from "../findings";
 import type { Request } from "../request";
@@ -60,5 +61,8 @@ export function gettytabGuardsFor(
 /** getty reads its class when it starts, so only a getty that is running, or about to, has the old one. */
 function isRestartable(name: string, situation: Situation): boolean {
   const kind = activityOn(name, situation)?.kind;
-  return kind !== "program" && kind !== "nothing" && userOn(name, situation) === undefined;
+  const onItsPort = [name, ...(pictureOf(situation)?.lines.keys() ?? [])].filter(
+    (each) => portOf(each, situation) === portOf(name, situation),
+  );
+  return kind !== "program" && kind !== "nothing" && onItsPort.every((each) => userOn(each, situation) === undefined);
 }

@@ -1,10 +1,10 @@
 import type { Line } from "../../format/ttys/line";
 import type { Change } from "../../system/change";
-import { effectOf, isIdle } from "../../system/effects";
+import { effectOf, endsProcess, isIdle } from "../../system/effects";
 import { isGetty } from "../../system/init";
 import { pictureOf } from "../../system/running";
 import { portOf } from "../../system/terminals";
-import { judgeWrite } from "../../system/verdict";
+import { judgeWrite, type Verdict } from "../../system/verdict";
 import { everyLine, twinsOf, undeclaredChanges } from "../../system/whole-file";
 import type { Finding } from "../findings";
 import type { Request } from "../request";
@@ -35,17 +35,27 @@ export function guardsFor(
   if (result === situation.lines && !reloadsAnyway) return (changes) => ({ changes, findings: [] });
   const lines = everyLine(situation, result);
   const undeclared = undeclaredChanges(lines, situation);
-  const verdict = judgeWrite(situation, { ...situation, lines: result }, false);
-  const ports = new Set(verdict.given.map((name) => portOf(name, situation)));
-  const hasPart = ({ name }: Change): boolean =>
-    ports.has(portOf(name, situation)) || verdict.successors.includes(name);
+  const verdicts = new Map<boolean, Verdict>();
   let listed = false;
 
   return (own, request) => {
     if (own.length === 0 && !reloadsAnyway) return { changes: own, findings: [] };
+    const restart = request.restart === true;
+    const verdict = verdicts.get(restart) ?? judgeWrite(situation, { ...situation, lines: result }, restart);
+    verdicts.set(restart, verdict);
+    const hasPart = ({ name }: Change): boolean =>
+      verdict.given.some((given) => portOf(given, situation) === portOf(name, situation)) ||
+      verdict.successors.includes(name);
     const all = [...own, ...undeclared]
-      .map((change) => withDeafened(change, lines, situation))
-      .map((change) => (hasPart(change) ? withSwap(change, verdict, request) : change));
+      .map((change) => withDeafened(change, request, lines, situation))
+      .map((change, index, every) => {
+        // Each restart is told once: with its own line's change, or else with the first.
+        const isTold = (name: string): boolean =>
+          name === change.name || (index === every.findIndex(hasPart) && !every.some((other) => other.name === name));
+        return hasPart(change)
+          ? withSwap(change, { ...verdict, toRestart: verdict.toRestart.filter(isTold) }, request)
+          : change;
+      });
     const changes = listed ? all.slice(0, own.length) : all;
     listed = true;
     const findings = [
@@ -64,8 +74,8 @@ export function guardsFor(
 }
 
 /** When one of two gettys on a terminal ends, the other stays but hears nothing more. */
-function withDeafened(change: Change, lines: readonly Change[], situation: Situation): Change {
-  if (situation.reload === false || !situation.running || effectOf(change, situation) !== "stops") return change;
+function withDeafened(change: Change, request: Request, lines: readonly Change[], situation: Situation): Change {
+  if (situation.reload === false || !situation.running || !endsProcess(change, situation, request)) return change;
   const deafened = twinsOf(change.name, lines, "before", situation).filter(
     (twin) =>
       isGetty(twin.before?.fields) &&

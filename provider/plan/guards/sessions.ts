@@ -1,5 +1,5 @@
 import type { Change } from "../../system/change";
-import { effectOf, hangsUp, isIdle, outlivesChange } from "../../system/effects";
+import { effectOf, endsProcess, hangsUp, isIdle, outlivesChange } from "../../system/effects";
 import { isGetty } from "../../system/init";
 import { activityOn, userOn } from "../../system/running";
 import { twinsOf } from "../../system/whole-file";
@@ -17,7 +17,7 @@ export function guardSessions(
   if (situation.reload === false) return [];
   return [
     hangUp(change, situation),
-    intrusion(change, lines, situation),
+    intrusion(change, request, lines, situation),
     notRestarted(change, request, situation),
   ].filter((finding) => finding !== undefined);
 }
@@ -34,10 +34,16 @@ function hangUp(change: Change, situation: Situation): Finding | undefined {
   };
 }
 
-function intrusion(change: Change, lines: readonly Change[], situation: Situation): Finding | undefined {
+function intrusion(
+  change: Change,
+  request: Request,
+  lines: readonly Change[],
+  situation: Situation,
+): Finding | undefined {
   const effect = effectOf(change, situation);
   const side = effect === "starts" ? "after" : "before";
-  if (!isGetty(change[side]?.fields) || (effect !== "starts" && effect !== "stops")) return undefined;
+  if (!isGetty(change[side]?.fields) || (effect !== "starts" && !endsProcess(change, situation, request)))
+    return undefined;
   const twin = twinsOf(change.name, lines, side, situation).find(({ name }) => userOn(name, situation));
   if (!twin) return undefined;
   const harm = effect === "starts" ? "would take the same terminal" : "cannot end without leaving their terminal deaf";

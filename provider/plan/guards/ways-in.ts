@@ -1,3 +1,4 @@
+import { TRAITS } from "../../format/dialects";
 import { groupBy } from "../../format/group-by";
 import { NOT_SECURE } from "../../system/accounts";
 import type { Change } from "../../system/change";
@@ -12,7 +13,7 @@ export function guardWaysIn(verdict: Verdict, situation: Situation): Finding[] {
   const findings = verdict.retuned.map(
     ({ name, from, to }): Finding => ({
       code: "line-settings",
-      message: `the last login, on ${name}, goes from ${from} to ${to}. The host cannot tell whether the far end follows: set your terminal or console server to match.`,
+      message: `the login on ${name} goes from ${from} to ${to}. The host cannot tell whether the far end follows: set your terminal or console server to match.`,
     }),
   );
   if (verdict.accountDoubt) {
@@ -22,18 +23,26 @@ export function guardWaysIn(verdict: Verdict, situation: Situation): Finding[] {
     });
   }
   if (verdict.onConsole.length > 0) {
+    const names = verdict.onConsole.join(", ");
+    const problem = verdict.onConsole.some((name) => verdict.passedOver.has(name))
+      ? `with this change to ${names}, the kernel's console is not sure to offer a login`
+      : `without ${names}, the kernel's console offers no login`;
     findings.push({
       code: "console-login",
-      message: `without ${verdict.onConsole.join(", ")}, the kernel's console offers no login. Keep it, unless you can reach another terminal of this host.`,
+      message: `${problem}. Keep it, unless you can reach another terminal of this host.`,
     });
   }
   return findings;
 }
 
-function lastLogin({ given, byHand, passedOver }: Verdict, { facts }: Situation): Finding {
+function lastLogin({ given, byHand, passedOver }: Verdict, { facts, dialect }: Situation): Finding {
+  // Where init keeps the old getty anyway, a reload leaves no trace.
+  const isSure = TRAITS[dialect].restartsOn.includes("command");
   const stays = given.some((name) => passedOver.has(name));
   const names = given.map((name) =>
-    byHand.includes(name) ? `${name} (which was edited by hand, and not reloaded)` : name,
+    byHand.includes(name)
+      ? `${name} (which was edited by hand, and ${isSure ? "not reloaded" : "still runs as before"})`
+      : name,
   );
   const reasons = [...groupBy(passedOver.keys(), (name) => passedOver.get(name))].map(
     ([reason, lines]) => ` Not counted: ${lines.join(", ")}, as ${reason}.`,

@@ -9,7 +9,7 @@ import { StubbedResource } from "../internals/stub";
 import { mayBeTransformed, transformLast } from "../internals/transforms";
 import { isDeferred, isPlain, known } from "./known";
 import { CONFIG_NAMESPACE, Program, stackName } from "./program";
-import { keepSecrets, secrecyMarkers, withPatternsSealed } from "./secrecy";
+import { holdsCredential, keepSecrets, secrecyMarkers, withPatternsSealed } from "./secrecy";
 
 /** `T`, with every field open to a promise or an Output. */
 export type Inputs<T> = { [Key in keyof T]: pulumi.Input<T[Key]> };
@@ -126,8 +126,7 @@ function withCredentials(connection: unknown): unknown {
     if (!isPlain(given)) return given;
     if (given.transport === "local") return { host: LOCAL_HOST, ...given };
     const merged = { ...given, ...Object.fromEntries(configured.filter(([key, value]) => value && !given[key])) };
-    const holdsCredential = [merged, given.proxy].some((hop) => isPlain(hop) && CREDENTIALS.some((key) => hop[key]));
-    return holdsCredential ? pulumi.secret(merged) : merged;
+    return holdsCredential(merged) ? pulumi.secret(merged) : merged;
   };
   // An Output costs a dozen promises, which a fleet would pay for each of its lines.
   if (!isDeferred(connection)) return complete(connection);

@@ -1,4 +1,5 @@
 import * as pulumi from "@pulumi/pulumi";
+import { CREDENTIALS } from "../../declaration/connection";
 import { isPattern } from "../../format/ttys/patterns";
 import { CLASS_NAMES, DERIVED_OUTPUTS, type Kind, type Properties } from "../inputs";
 import { typeOf } from "../internals/stub";
@@ -21,13 +22,28 @@ export function secrecyMarkers(kind: Kind, declared: Properties): pulumi.Inputs 
   return Object.fromEntries(DERIVED_OUTPUTS[kind].map((output) => [output, marker]));
 }
 
-/** Does both again for a secret that a transform has added. It must run after all others. */
+/** Does both again for a secret or a credential that a transform has added. It must run after all others. */
 export const keepSecrets: pulumi.ResourceTransform = async ({ type, props, opts }) => {
   const kind = (Object.keys(CLASS_NAMES) as Kind[]).find((each) => typeOf(CLASS_NAMES[each]) === type);
-  if (!kind || props.__saved !== undefined) return undefined;
-  const { connection: _, __coming, ...declared } = props;
-  const isSecret = isDeferred(declared) ? await pulumi.isSecret(pulumi.output(declared)) : false;
-  if (!isSecret && !Object.values(declared).some((value) => !isDeferred(value) && holdsSecret(value))) return undefined;
+  if (!kind) return undefined;
+  const { connection, __coming, ...declared } = props;
+  const isSecret = async (value: unknown): Promise<boolean> =>
+    isDeferred(value) ? pulumi.isSecret(pulumi.output(value)) : holdsSecret(value);
+  const hidesLines =
+    props.__saved === undefined && (await Promise.all(Object.values(declared).map(isSecret))).includes(true);
+  const hidesConnection = holdsCredential(connection);
+  if (!hidesLines && !hidesConnection) return undefined;
   const markers = Object.fromEntries(DERIVED_OUTPUTS[kind].map((output) => [output, pulumi.secret(true)]));
-  return { props: { ...props, ...(kind === "file" && { entries: pulumi.secret(props.entries) }), ...markers }, opts };
+  const hidden = {
+    ...(hidesLines && { ...markers, ...(kind === "file" && { entries: pulumi.secret(props.entries) }) }),
+    ...(hidesConnection && { connection: pulumi.secret(connection) }),
+  };
+  return { props: { ...props, ...hidden }, opts };
 };
+
+export function holdsCredential(connection: unknown): boolean {
+  return (
+    isPlain(connection) &&
+    [connection, connection.proxy].some((hop) => isPlain(hop) && CREDENTIALS.some((key) => hop[key]))
+  );
+}

@@ -5,7 +5,7 @@ import { BaseSequencer, type TestSpecification } from "vitest/node";
 /** The tests of reaching a host and of the transaction. They run a second time, through the machine's own ssh. */
 const ON_BOTH_TRANSPORTS = [
   "test/ssh/{host-keys,logging-in,routes,shell}.test.ts",
-  "test/host/{transaction,faults,follow-up,literal-values}.test.ts",
+  "test/host/{transaction,faults,literal-values}.test.ts",
 ];
 
 const project = (transport: string, include: string[]) => ({

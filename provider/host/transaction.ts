@@ -1,15 +1,13 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { TtysError } from "../format/errors";
-import { NO_CHECKS } from "../plan/checks";
+import { requireConfirmed } from "../plan/confirmation";
 import type { Finding } from "../plan/findings";
 import { nextWrite } from "../plan/next-write";
-import { digestOf } from "../plan/outcome";
 import { planForApply } from "../plan/planner";
-import { NOTHING_OWED } from "../plan/record";
 import type { Request } from "../plan/request";
 import type { Situation } from "../plan/situation";
-import type { Change } from "../system/change";
-import { type Commit, commit } from "./commit";
+import { commit } from "./commit";
+import { oweFlags, withFlagFailures } from "./device-flags";
 import { finishTrial, owedTrial, stillOwed } from "./owed-trial";
 import type { Remote } from "./remote";
 import type { Result } from "./result";
@@ -85,43 +83,6 @@ export async function transact(remote: Remote, first: Situation, all: readonly R
   }
 }
 
-/** `earlier` is the plan that a first write has done a part of. The second may only finish that. */
-function requireConfirmed(results: readonly Result[], earlier: readonly Result[] | undefined): void {
-  for (const { outcome, situation } of results) {
-    const { request, error, changes } = outcome;
-    if (error || request.mode !== "apply" || request.confirmed === undefined) continue;
-    const planned = earlier?.flatMap((result) => result.outcome.changes);
-    const isRest = (change: Change): boolean =>
-      change.undeclared === true ||
-      planned?.some(({ name, after }) => name === change.name && after?.text === change.after?.text) === true;
-    if (planned ? changes.every(isRest) : request.confirmed === digestOf(outcome, situation)) continue;
-    throw new TtysError(
-      "changed-meanwhile",
-      `the host has changed since the report, and the plan for ${situation.path} is no longer the one that was shown. That file was left alone. Run again to see the new plan.`,
-    );
-  }
-}
-
-/** The commit has left its record unfinished, with all of its follow-up. This narrows that to what failed. */
-async function oweFlags(remote: Remote, requests: readonly Request[], names: readonly string[]): Promise<void> {
-  try {
-    const situation = await survey(remote, requests);
-    const { content, ledger, facts } = situation;
-    const followUp = { ...NOTHING_OWED, ttyflags: [...names] };
-    await commit(remote, situation, {
-      content,
-      ledger,
-      followUp,
-      checks: NO_CHECKS,
-      outdated: facts.edits?.ttys?.outdated,
-      final: false,
-    });
-  } catch (error) {
-    // To owe too much does no harm.
-    if (!(error instanceof TtysError)) throw error;
-  }
-}
-
 function withFindings(result: Result, earlier: readonly Finding[]): Result {
   const { outcome } = result;
   const more = earlier.filter(({ message }) => !outcome.findings.some((finding) => finding.message === message));
@@ -136,14 +97,4 @@ async function backOff(mostMs: number, deadline: number, path: string): Promise<
     );
   }
   await sleep(Math.random() * Math.min(mostMs, LONGEST_PAUSE_MS));
-}
-
-function withFlagFailures(result: Result, { unappliedFlags, complaint }: Extract<Commit, { result: "done" }>): Result {
-  const { request, changes, declared } = result.outcome;
-  const own = unappliedFlags.filter(
-    (name) => request.mode === "apply" || declared.has(name) || changes.some((change) => change.name === name),
-  );
-  if (own.length === 0) return result;
-  const message = `the file is written and reloaded, but ttyflags failed for ${own.join(", ")} (${complaint || "it gave no reason"}). Check the device, then run again.`;
-  return { ...result, unappliedFlags: own, unfinished: new TtysError("ttyflags-failed", message) };
 }

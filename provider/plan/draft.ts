@@ -5,6 +5,7 @@ import { wordsNeeded } from "../format/ttys/fields";
 import type { Line } from "../format/ttys/line";
 import { type Expansion, expand } from "./expand";
 import { Custody } from "./give-back";
+import { recover } from "./lost-record";
 import { byName } from "./order";
 import type { Claim, Ledger } from "./record";
 import { ofResource, type Request } from "./request";
@@ -53,7 +54,9 @@ export class Draft {
     this.editor = this.custody.editor;
     this.claims = new Map(situation.ledger.claims.map((claim) => [claim.name, claim]));
     this.unterminated = situation.ledger.unterminated;
-    for (const { saved } of requests.map(ofResource)) if (saved) this.recover(saved);
+    const namesIn = (text: Raw): string[] => this.editor.syntax.namesOf(this.custody.parse(text)).map(toText);
+    for (const { saved } of requests.map(ofResource))
+      if (saved && recover(this.claims, saved, namesIn)) this.unterminated ??= saved.unterminated;
     this.reservePlaces();
     const claims = [...this.claims.values()];
     const named = new Set(requests.flatMap((request) => [...request.entries.keys()]));
@@ -230,27 +233,6 @@ export class Draft {
   /** A class is one thing under all its names, so its claim passes from one name to another. */
   private claimOn(name: string): Claim | undefined {
     return [name, ...this.aliasesOf(name)].flatMap((each) => this.claims.get(each) ?? [])[0];
-  }
-
-  /** Fills in what a lost record no longer says. */
-  private recover(saved: Ledger): void {
-    for (const ours of saved.claims) {
-      const names = ours.original === null ? [] : this.editor.syntax.namesOf(this.custody.parse(ours.original));
-      const [recorded] = [ours.name, ...names.map(toText)].flatMap((name) => this.claims.get(name) ?? []);
-      if (!recorded) {
-        this.claims.set(ours.name, ours);
-        this.unterminated ??= saved.unterminated;
-      } else if (recorded.owner !== ours.owner && recorded.stack === ours.stack && recorded.original === ours.written) {
-        // Our successor found no record, and took our work for the original.
-        const { place: _, ...successor } = recorded;
-        this.claims.set(recorded.name, {
-          ...successor,
-          original: ours.original,
-          ...(ours.place && { place: ours.place }),
-        });
-        this.unterminated ??= saved.unterminated;
-      }
-    }
   }
 
   private reservePlaces(): void {

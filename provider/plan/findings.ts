@@ -1,5 +1,6 @@
 import { ALLOW_VARIABLE, type GuardCode, type OBSTACLES, REFUSALS, WARNINGS } from "../declaration/guard-codes";
 import { isOneOf } from "../format/values";
+import type { Change } from "../system/change";
 
 export interface Finding {
   readonly code: GuardCode | (typeof OBSTACLES)[number];
@@ -16,4 +17,12 @@ export function describeFinding({ code, message }: Finding): string {
     ? ` To go ahead anyway, add "${code}" to \`allow\`, or for one run or a delete set ${ALLOW_VARIABLE}=${code}.`
     : "";
   return `[${code}] ${message}${override}`;
+}
+
+/** A request's changes with the precautions that go with them, and what the guards say of them. */
+export interface Guarded {
+  readonly changes: readonly Change[];
+  readonly findings: readonly Finding[];
+  /** For classes: the active lines that they reach. */
+  readonly users: readonly string[];
 }

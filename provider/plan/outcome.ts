@@ -5,9 +5,8 @@ import { printable, type Raw, toText } from "../format/text";
 import type { Line } from "../format/ttys/line";
 import { isOneOf } from "../format/values";
 import type { Change, LineState } from "../system/change";
-import { effectOf, hangsUp } from "../system/effects";
 import type { Draft } from "./draft";
-import type { Finding } from "./findings";
+import type { Finding, Guarded } from "./findings";
 import { guardsFor } from "./guards";
 import { gettytabGuardsFor } from "./guards/gettytab";
 import { guardVerify } from "./guards/verify";
@@ -41,7 +40,7 @@ export interface Outcome {
 
 const HIDDEN = "the reason is not shown, as a line that it concerns holds a secret. The manual explains each code.";
 
-type Guard = (own: readonly Change[], request: Request) => Pick<Outcome, "changes" | "findings" | "users">;
+type Guard = (own: readonly Change[], request: Request) => Guarded;
 
 export function failedOutcome(draft: Draft, request: Request, error: TtysError | undefined): Outcome {
   const { declared, skipped } = draft.expansionOf(request);
@@ -159,17 +158,6 @@ export function holdsSecret(
     ofResource(request).secret === true ||
     ledger.claims.some((claim) => claim.secret && changes.some((change) => change.name === claim.name))
   );
-}
-
-/** Equal for two outcomes that write the same text, end the same sessions and undeclared lines, and let in the same people. */
-export function digestOf({ changes, findings }: Outcome, situation: Situation): string {
-  const effects = changes
-    .filter((change) => !change.undeclared || effectOf(change, situation) !== "starts")
-    .map((change) =>
-      JSON.stringify([change.name, change.before?.text, change.after?.text, hangsUp(change, situation)]),
-    );
-  const autologins = findings.flatMap(({ code, message }) => (code === "autologin" ? message : []));
-  return [...effects, ...autologins].sort().join("\n");
 }
 
 function importMismatch(

@@ -1,6 +1,6 @@
 import { mkdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, inject, onTestFinished, test } from "vitest";
 import { planForReview } from "../../provider/plan/planner";
 import { PATIENCE } from "../../provider/ssh/dial";
 import { TcpProxy } from "../../tools/hosts/proxy";
@@ -13,6 +13,8 @@ import { request } from "../support/planning";
 
 const CHANGE = { tty00: { status: "on", local: true } };
 const changed = (original) => original.replace("off secure\t# rear", "on secure local\t# rear");
+/** Only a lost connection looks different through the other transport. */
+const IS_FIRST_RUN = inject("transport") === "auto";
 const STARTED = "started tty00: /usr/libexec/getty std.9600";
 
 /** A rerun, as a new resource, must leave the change applied in full, and a delete must then undo it. */
@@ -31,48 +33,32 @@ async function converges(host, original, when) {
 }
 
 needing("openssh")("faults", () => {
-  test.each([
-    ["kill", "dash"],
-    ["cut", "mksh"],
-  ])("%s at every step, under %s", async (fault, sh) => {
-    const host = await openssh({ dialect: "netbsd", sh, loginShell: "dash" });
-    const [original, faults, struck] = [host.read(), rig(host), []];
-    for (let step = 1; struck.length === step - 1; step++) {
-      faults.arm(fault, step);
-      await apply(host.target, CHANGE).catch((error) => expect(error.name).toBe("TtysError"));
-      const at = faults.disarm();
-      if (at) struck.push(at);
-      await converges(host, original, `after ${fault} at step ${step}: ${at}`);
-    }
-    for (const step of [
-      /^dd if=/,
-      /^cat$/,
-      /^cp -p/,
-      /pending\.json$/,
-      /^mv .* \/etc\/ttys$/,
-      /^ttyflags/,
-      /record\.json$/,
-      /^rm/,
-    ]) {
-      expect(struck).toContainEqual(expect.stringMatching(step));
-    }
-  });
-
-  test("an edit by hand at any step but the rename itself is kept", async () => {
-    const host = await openssh({ dialect: "netbsd", loginShell: "dash" });
-    const [original, faults, lost] = [host.read(), rig(host), []];
-    for (let step = 1; ; step++) {
-      faults.arm("edit", step);
-      await apply(host.target, CHANGE);
-      const at = faults.disarm();
-      if (!at) break;
-      await apply(host.target, {});
-      if (host.read() !== `${original}# by hand\n`) lost.push(at.replace(/\d+/, "PID"));
-      put(host.tree, "etc/ttys", original);
-    }
-    // No system call renames only if the old file is unchanged, so this one moment cannot be closed.
-    expect(lost).toEqual(["mv -f /etc/ttys.bsd-ttys.PID /etc/ttys"]);
-  });
+  test.each([...(IS_FIRST_RUN ? [["kill", "dash"]] : []), ["cut", "mksh"]])(
+    "%s at every step, under %s",
+    async (fault, sh) => {
+      const host = await openssh({ dialect: "netbsd", sh, loginShell: "dash" });
+      const [original, faults, struck] = [host.read(), rig(host), []];
+      for (let step = 1; struck.length === step - 1; step++) {
+        faults.arm(fault, step);
+        await apply(host.target, CHANGE).catch((error) => expect(error.name).toBe("TtysError"));
+        const at = faults.disarm();
+        if (at) struck.push(at);
+        await converges(host, original, `after ${fault} at step ${step}: ${at}`);
+      }
+      for (const step of [
+        /^dd if=/,
+        /^cat$/,
+        /^cp -p/,
+        /pending\.json$/,
+        /^mv .* \/etc\/ttys$/,
+        /^ttyflags/,
+        /record\.json$/,
+        /^rm/,
+      ]) {
+        expect(struck).toContainEqual(expect.stringMatching(step));
+      }
+    },
+  );
 
   test("a connection that is cut partway through the upload", async () => {
     const original = sampleTtys("netbsd") + "# padding\n".repeat(20_000);
@@ -88,6 +74,24 @@ needing("openssh")("faults", () => {
       await converges(host, original, `after ${bytes} bytes`);
     }
     expect([...codes]).toEqual(["unreachable", "interrupted"]);
+  });
+
+  if (!IS_FIRST_RUN) return;
+
+  test("an edit by hand at any step but the rename itself is kept", async () => {
+    const host = await openssh({ dialect: "netbsd", loginShell: "dash" });
+    const [original, faults, lost] = [host.read(), rig(host), []];
+    for (let step = 1; ; step++) {
+      faults.arm("edit", step);
+      await apply(host.target, CHANGE);
+      const at = faults.disarm();
+      if (!at) break;
+      await apply(host.target, {});
+      if (host.read() !== `${original}# by hand\n`) lost.push(at.replace(/\d+/, "PID"));
+      put(host.tree, "etc/ttys", original);
+    }
+    // No system call renames only if the old file is unchanged, so this one moment cannot be closed.
+    expect(lost).toEqual(["mv -f /etc/ttys.bsd-ttys.PID /etc/ttys"]);
   });
 
   test("a disk that fills at each point of the write", async () => {

@@ -9,7 +9,7 @@ import type { Change } from "../../system/change";
 import { type Breakage, classesOn, conductOf, logsInRoot, survives, withGettytab } from "../../system/classes";
 import { isActive, isEnabled } from "../../system/init";
 import { hasNoScreen } from "../../system/running";
-import type { Finding } from "../findings";
+import type { Finding, Guarded } from "../findings";
 import type { Request } from "../request";
 import type { Situation } from "../situation";
 import { introduced } from "./programs";
@@ -60,16 +60,11 @@ function logsIn(name: string, lines: readonly string[]): Finding {
   };
 }
 
-interface GuardedClasses {
-  readonly findings: readonly Finding[];
-  readonly users: readonly string[];
-}
-
 /** Judges each request's changes to gettytab by the active lines that they reach, given the file as it will be. */
 export function guardsOfClasses(
   situation: Situation,
   content: Raw,
-): (changes: readonly Change[], request: Request) => GuardedClasses {
+): (changes: readonly Change[], request: Request) => Omit<Guarded, "changes"> {
   const [before, after] = [withGettytab(situation, situation.content), withGettytab(situation, content)];
   return (changes, request) => {
     if (changes.length === 0) return { findings: [], users: [] };

@@ -4,19 +4,13 @@ import { conductOfLine, withGettytab } from "../../system/classes";
 import { activityOn, fieldsByName, pictureOf, userOn } from "../../system/running";
 import { portOf } from "../../system/terminals";
 import { judgeWrite } from "../../system/verdict";
-import type { Finding } from "../findings";
+import type { Guarded } from "../findings";
 import type { Request } from "../request";
 import type { Situation } from "../situation";
 import { guardsOfClasses, linesUsing } from "./classes";
 import { guardHost } from "./host";
 import { skippedRestart } from "./sessions";
 import { guardProcesses, guardWaysIn, withSwap } from "./ways-in";
-
-interface Guarded {
-  readonly changes: readonly Change[];
-  readonly findings: readonly Finding[];
-  readonly users: readonly string[];
-}
 
 /** Judges each request's changes to gettytab, given the file as it will be. */
 export function gettytabGuardsFor(

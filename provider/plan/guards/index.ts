@@ -6,7 +6,7 @@ import { pictureOf } from "../../system/running";
 import { portOf } from "../../system/terminals";
 import { judgeWrite, type Verdict } from "../../system/verdict";
 import { everyLine, twinsOf, undeclaredChanges } from "../../system/whole-file";
-import type { Finding } from "../findings";
+import type { Guarded } from "../findings";
 import type { Request } from "../request";
 import type { Situation } from "../situation";
 import { guardClass } from "./classes";
@@ -17,11 +17,6 @@ import { guardProgram } from "./programs";
 import { guardSessions } from "./sessions";
 import { guardProcesses, guardWaysIn, withSwap } from "./ways-in";
 
-interface Guarded {
-  readonly changes: readonly Change[];
-  readonly findings: readonly Finding[];
-}
-
 /**
  * Judges each request's changes to the ttys file, given the file as it will be.
  * What the reload does to other lines is listed once, with the first request, but every request answers for it.
@@ -29,7 +24,7 @@ interface Guarded {
 export function guardsFor(
   situation: Situation,
   result: readonly Line[],
-): (own: readonly Change[], request: Request) => Guarded {
+): (own: readonly Change[], request: Request) => Omit<Guarded, "users"> {
   // A reload that is owed was judged when its write was, unless the file has been edited since.
   const reloadsAnyway = situation.owed.reload && pictureOf(situation) && !situation.facts.edits?.ttys?.outdated;
   if (result === situation.lines && !reloadsAnyway) return (changes) => ({ changes, findings: [] });

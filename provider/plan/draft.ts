@@ -186,12 +186,15 @@ export class Draft {
   }
 
   private giveBack(request: Request, claim: Claim): void {
-    this.custody.giveBack(claim);
-    this.claims.delete(claim.name);
-    this.touches.set(claim.name, { request, givenBack: true, prior: claim });
-    const { name, heir } = claim;
+    const { name, heir, swept } = claim;
+    // The first of a removal's two writes has swept the line for its heir already.
+    if (!(heir && swept)) {
+      this.custody.giveBack(claim);
+      this.claims.delete(name);
+      this.touches.set(name, { request, givenBack: true, prior: claim });
+    }
     const unit = heir && this.editor.find(toRaw(name));
-    if (!heir || heir.owner === request.owner || !unit || !this.subject.isOn(unit)) return;
+    if (!heir || heir.owner === request.owner || !(swept || (unit && this.subject.isOn(unit)))) return;
     this.take(request, name, sweepOf(heir) ?? {}, true);
     this.passTo(heir.owner, name);
   }

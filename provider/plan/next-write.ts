@@ -113,7 +113,16 @@ function clearingDeviceFlags(situation: Situation, plan: Plan, whole: Write, aft
   const names = lines.map(({ name = "" }) => toText(name));
   const remembered = new Set(plan.ledger.claims.flatMap(({ name, original }) => (original === null ? [] : name)));
   const isNew = ({ name }: Claim): boolean => (names.includes(name) ? remembered.has(name) : isTried);
-  const claims = [...situation.ledger.claims.filter((claim) => !isNew(claim)), ...plan.ledger.claims.filter(isNew)];
+  // The second write is planned for the same requests, so a line passes to its heir only then.
+  const withItsOwner = (claim: Claim): Claim => {
+    const { owner, heir } = situation.ledger.claims.find(({ name }) => name === claim.name) ?? {};
+    const isInherited = names.includes(claim.name) && claim.swept && heir?.owner === claim.owner;
+    return owner && isInherited ? { ...claim, owner, heir } : claim;
+  };
+  const claims = [
+    ...situation.ledger.claims.filter((claim) => !isNew(claim)),
+    ...plan.ledger.claims.filter(isNew).map(withItsOwner),
+  ];
   const { followUp, ledger } = isTried ? whole : { followUp: situation.owed, ledger: situation.ledger };
   return {
     ...whole,

@@ -225,6 +225,15 @@ function play(dialect, steps) {
   expect(["ttys", "gettytab"].flatMap((subject) => host.read(subject).ledger.claims)).toEqual([]);
 }
 
+test("a line with device flags that leaves the program is removed by `unmanaged` in that same run", () => {
+  const events = [
+    { do: "unmanaged", owner: "a", value: "remove" },
+    { do: "declare", key: "a0", declaration: { flag: true }, inFile: false },
+    { do: "remove", index: 0 },
+  ];
+  play("openbsd", events.map((event) => ({ event, thenRuns: "a" })));
+});
+
 test("through any history of two owners, each run does what was shown and no more, and destroy gives all back", {
   timeout: 3_000_000,
 }, () => {

@@ -12,9 +12,18 @@ export interface Finished {
 }
 
 /** Runs a program to its end without blocking, since the hosts that it talks to may live in this process. */
-export function run(program: string, args: readonly string[], options: SpawnOptions = {}): Promise<Finished> {
+export function run(
+  program: string,
+  args: readonly string[],
+  { input, ...options }: SpawnOptions & { input?: string } = {},
+): Promise<Finished> {
   return new Promise((done, fail) => {
-    const child = spawn(program, args, { stdio: ["ignore", "pipe", "pipe"], ...options });
+    const child = spawn(program, args, {
+      stdio: [input === undefined ? "ignore" : "pipe", "pipe", "pipe"],
+      ...options,
+    });
+    // The program may end without reading it.
+    if (input !== undefined) child.stdin?.on("error", () => undefined).end(input);
     const text = { stdout: "", stderr: "", output: "" };
     for (const name of ["stdout", "stderr"] as const) {
       child[name]?.setEncoding("utf8").on("data", (chunk: string) => {

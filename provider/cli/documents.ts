@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { release, type } from "node:os";
 import { basename, dirname, resolve } from "node:path";
 import type { Diagnostic } from "../format/diagnostic";
@@ -7,15 +8,24 @@ import { GettytabDocument } from "../format/gettytab/document";
 import { decodeFile, MAX_FILE_BYTES, printable, type Raw } from "../format/text";
 import { dialectShownBy, looksLikeGettytab } from "../format/ttys/detect";
 import { TtysDocument } from "../format/ttys/document";
-import { readLocalFile } from "../inventory/local-file";
+import { readLocalFile, readStandardInput } from "../inventory/local-file";
 import { complain } from "./output";
 
-/** Opens a local ttys file or gettytab, and says so if it is read as another system's than the default. */
-export function openDocument(
-  file: string,
-  given: Dialect | undefined,
-  bytes: Buffer = readLocalFile(file, MAX_FILE_BYTES),
-): TtysDocument | GettytabDocument {
+/** A local file, or standard input. */
+export interface Source {
+  /** As messages call it. */
+  readonly file: string;
+  readonly bytes: Buffer;
+}
+
+export function readSource(argument: string, limit: number = MAX_FILE_BYTES): Source {
+  return argument === "-"
+    ? { file: "(standard input)", bytes: readStandardInput(limit) }
+    : { file: argument, bytes: readLocalFile(argument, limit) };
+}
+
+/** Opens a ttys file or a gettytab, and says so if it is read as another system's than the default. */
+export function openDocument({ file, bytes }: Source, given: Dialect | undefined): TtysDocument | GettytabDocument {
   const content = within(file, () => decodeFile(bytes));
   const dialect = given ?? dialectFor(file, content);
   return isGettytab(file, content) ? new GettytabDocument(bytes, dialect) : new TtysDocument(bytes, dialect);
@@ -29,7 +39,7 @@ function isGettytab(file: string, content: Raw): boolean {
 function dialectFor(file: string, content: Raw): Dialect {
   const local = dialectOf(type(), release());
   // A BSD reads its own files its own way, wherever they were copied from.
-  if (local && dirname(resolve(file)) === "/etc") return local;
+  if (local && existsSync(file) && dirname(resolve(file)) === "/etc") return local;
   const usual = local ?? "freebsd";
   const shown = dialectShownBy(content);
   if (!shown || shown.dialect === usual) return usual;

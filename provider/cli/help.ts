@@ -32,6 +32,7 @@ export const HELP = {
   show: `Usage: bsd-ttys show FILE [--dialect D] [--json]
 
 Lists the entries as init sees them, or the classes as getty does, and any diagnostics.
+FILE may be - for standard input.
 
 ${DIALECT}
   --json           Print { entries, diagnostics }, or { classes, diagnostics }.`,
@@ -39,13 +40,15 @@ ${DIALECT}
   lint: `Usage: bsd-ttys lint FILE... [--dialect D]
 
 Prints the diagnostics of ttys files, gettytabs and inventories. Exits with 1 if there are any,
-other than warnings about a valid inventory.
+other than warnings about a valid inventory. A ttys file is checked against a gettytab that is
+given with it. One FILE may be - for standard input.
 
 ${DIALECT}`,
 
   set: `Usage: bsd-ttys set FILE NAME FIELD=VALUE... [--dialect D] [--dry-run]
 
 Edits a local file in place and prints the diff. Signals nothing.
+If FILE is -, reads standard input and prints the edited file.
 NAME is a line's name, or a pattern such as 'ttyv[1-7]'.
 
   command=, type=                    A new line needs both.
@@ -55,8 +58,10 @@ NAME is a line's name, or a pattern such as 'ttyv[1-7]'.
   window=, group=, class=, comment=  An empty value removes it.
   absent=true                        Removes the line.
   optional=true                      Do nothing if there is no such line.
+  unique=true                        Of several with this name, keep the one that is used.
 
 In a gettytab, NAME is a class and the fields are its capabilities: sp=9600 al=guest ht=true
+With .raw, a value is written as it stands, in gettytab's own escapes: 'im.raw=\\r\\nHello'
 
 ${DIALECT}
   --dry-run        Print the diff and leave the file alone.`,

@@ -3,7 +3,7 @@ import { TtysError } from "../format/errors";
 import { type GettytabClass, GettytabDocument } from "../format/gettytab/document";
 import type { Entry } from "../format/ttys/getttyent";
 import { givenDialect, parseArguments, usage } from "./arguments";
-import { describeDiagnostic, openDocument } from "./documents";
+import { describeDiagnostic, openDocument, readSource } from "./documents";
 import { EXIT, printJson } from "./output";
 import { printTable } from "./table";
 
@@ -14,11 +14,13 @@ export function run(args: string[]): number {
   });
   const [file] = positionals;
   if (file === undefined || positionals.length > 1) throw usage("show", "show takes one file.");
-  if (!file.includes("/") && !existsSync(file)) {
+  if (file !== "-" && !file.includes("/") && !existsSync(file)) {
     const remedy = `If that is a host: \`bsd-ttys status ${file}\` shows its ways in, and \`bsd-ttys import ${file}\` its lines.`;
     throw new TtysError("file", `cannot read ${file}: no such file or folder. show reads local files. ${remedy}`);
   }
-  const document = openDocument(file, givenDialect(values.dialect));
+  const dialect = givenDialect(values.dialect);
+  const source = readSource(file);
+  const document = openDocument(source, dialect);
   const { diagnostics } = document;
   const isGettytab = document instanceof GettytabDocument;
   if (values.json) {
@@ -27,7 +29,7 @@ export function run(args: string[]): number {
   }
   if (isGettytab) printTable(["NAMES", "CAPABILITIES"], document.classes.map(classCells));
   else printTable(["NAME", "COMMAND", "TYPE", "FLAGS", "COMMENT"], document.entries.map(cellsOf));
-  for (const diagnostic of diagnostics) console.error(describeDiagnostic(file, diagnostic));
+  for (const diagnostic of diagnostics) console.error(describeDiagnostic(source.file, diagnostic));
   return EXIT.clean;
 }
 

@@ -26,6 +26,8 @@ export const WARNINGS = [
   "not-restarted",
   "not-verified",
   "duplicate-name",
+  "unfinished-merge",
+  "literal-escape",
   "utmp-slots",
   "appliance",
   "dragonfly-idle",

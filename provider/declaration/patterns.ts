@@ -29,6 +29,7 @@ export function declarationFor(
 ): Declaration | undefined {
   const layers = patterns.filter(({ matches }) => matches(name)).map(({ declared }) => declared);
   if (layers.length === 0) return own;
-  if ((own ?? layers.at(-1))?.absent) return own ?? { absent: true };
-  return Object.assign({}, ...layers.map((layer) => pickFields(layer, namesIn(layer))), own);
+  const unique = layers.findLast((layer) => layer.unique !== undefined)?.unique ? { unique: true } : {};
+  if ((own ?? layers.at(-1))?.absent) return { ...unique, ...(own ?? { absent: true }) };
+  return Object.assign({}, ...layers.map((layer) => pickFields(layer, namesIn(layer))), unique, own);
 }

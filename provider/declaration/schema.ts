@@ -112,6 +112,7 @@ export function declarationShape(spelling: Spelling): Shape<Declaration> {
     comment: checked(spelling.text, commentProblem).optional().describe('The trailing comment. "" removes it.'),
     absent: spelling.boolean.optional().describe("The file must have no such line."),
     optional: spelling.boolean.optional().describe("If the file has no such line, there is nothing to do."),
+    unique: spelling.boolean.optional().describe("Of several lines with this name, keep the one that is used."),
   };
 }
 

@@ -2,7 +2,7 @@
 export type { Diagnostic } from "./diagnostic";
 export { DIALECTS, type Dialect } from "./dialects";
 export { TtysError } from "./errors";
-export type { Capabilities } from "./gettytab/capabilities";
+export type { Capabilities, DeclaredCapabilities, RawValue } from "./gettytab/capabilities";
 export { type GettytabClass, GettytabDocument } from "./gettytab/document";
 export type { ClassFault, ResolvedClass } from "./gettytab/table";
 export { TtysDocument } from "./ttys/document";

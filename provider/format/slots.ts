@@ -25,6 +25,14 @@ export interface Syntax<U extends Unit> {
   namesOf(unit: U): readonly Raw[];
   /** Whether a unit added after this one would become part of it. */
   dangles(unit: U): boolean;
+  /** Of several with one name, the one that the system uses. Default: the first. */
+  inUse?(units: readonly U[]): U | undefined;
+}
+
+/** A unit that was removed because another has its name. */
+export interface Duplicate {
+  text: Raw;
+  place: Place;
 }
 
 interface Slot<U> {
@@ -37,6 +45,8 @@ interface Slot<U> {
 export class Slots<U extends Unit> {
   private readonly slots: Slot<U>[] = [];
   private readonly byName = new Map<Raw, Slot<U>[]>();
+  /** Removed duplicates, which no name finds, under the name that they were removed for. */
+  private readonly setAside = new Map<Raw, Slot<U>[]>();
   private positions: Map<Slot<U>, number> | undefined;
   protected readonly lineEnd: string;
 
@@ -44,7 +54,7 @@ export class Slots<U extends Unit> {
     lines: readonly U[],
     readonly syntax: Syntax<U>,
   ) {
-    for (const line of lines) this.insert({ line, removed: false }, this.slots.length);
+    for (const line of lines) this.push(line);
     this.lineEnd = lines.findLast((line) => line.end !== "")?.end ?? "\n";
   }
 
@@ -66,7 +76,8 @@ export class Slots<U extends Unit> {
 
   /** The other names of the unit, whether it is in the file or may come back. */
   aliasesOf(name: Raw): Raw[] {
-    const slot = this.slotOf(name) ?? this.byName.get(name)?.[0];
+    const slots = this.byName.get(name);
+    const slot = slots?.find(({ removed }) => !removed) ?? slots?.[0];
     const others = slot ? this.syntax.namesOf(slot.line).filter((each) => each !== name) : [];
     return others.filter((each) => this.byName.get(each)?.length === 1);
   }
@@ -81,20 +92,52 @@ export class Slots<U extends Unit> {
     if (slot) slot.removed = true;
   }
 
-  placeOf(name: Raw): Place | undefined {
-    const slot = this.slotOf(name) ?? this.byName.get(name)?.[0];
-    this.positions ??= new Map(this.slots.map((each, index) => [each, index]));
-    const index = slot && this.positions.get(slot);
-    return index === undefined ? undefined : { index, above: this.slots[index - 1]?.line.body ?? null };
+  /** Leaves one unit of this name: the one with the body `preferred`, or else the one that the system uses. */
+  removeDuplicates(name: Raw, preferred?: Raw): void {
+    const slots = this.byName.get(name)?.filter((slot) => !slot.removed) ?? [];
+    if (slots.length < 2) return;
+    const units = slots.map(({ line }) => line);
+    const kept = units.find(({ body }) => body === preferred) ?? this.syntax.inUse?.(units) ?? units[0];
+    const removed = slots.filter(({ line }) => line !== kept);
+    const earlier = [...(this.setAside.get(name) ?? [])];
+    for (const slot of removed) {
+      slot.removed = true;
+      for (const each of this.syntax.namesOf(slot.line))
+        this.byName.set(each, this.byName.get(each)?.filter((other) => other !== slot) ?? []);
+      // Someone has put this one back, and it must not return twice.
+      const same = earlier.findIndex(({ line }) => line.body === slot.line.body);
+      if (same >= 0) earlier.splice(same, 1);
+    }
+    this.setAside.set(name, [...earlier, ...removed]);
   }
 
-  /** Makes room for a line that was removed earlier. Call it in order of `index`. */
-  reserve(text: Raw, place: Place): void {
+  duplicatesOf(name: Raw): Duplicate[] {
+    const duplicates = this.setAside.get(name)?.map((slot) => ({ text: slot.line.text, place: this.place(slot) }));
+    return duplicates?.sort((a, b) => a.place.index - b.place.index) ?? [];
+  }
+
+  restoreDuplicates(name: Raw): void {
+    for (const slot of this.setAside.get(name) ?? []) {
+      slot.removed = false;
+      this.index(slot);
+    }
+    this.setAside.delete(name);
+  }
+
+  placeOf(name: Raw): Place | undefined {
+    const slot = this.slotOf(name) ?? this.byName.get(name)?.[0];
+    return slot && this.place(slot);
+  }
+
+  /** Makes room for a line that was removed earlier, perhaps as a duplicate of a name. Call it in order of `index`. */
+  reserve(text: Raw, place: Place, duplicateOf?: Raw): void {
     const isAbove = (slot: Slot<U>): boolean => slot.line.body === place.above;
     const anchor = this.slots.findIndex(isAbove);
     const unique = anchor >= 0 && anchor === this.slots.findLastIndex(isAbove);
-    const index = unique ? anchor + 1 : Math.min(place.index, this.slots.length);
-    this.insert({ line: this.syntax.parse(text, 0), removed: true }, index);
+    const slot = { line: this.syntax.parse(text, 0), removed: true };
+    this.insert(slot, unique ? anchor + 1 : Math.min(place.index, this.slots.length));
+    if (duplicateOf === undefined) this.index(slot);
+    else this.setAside.set(duplicateOf, [...(this.setAside.get(duplicateOf) ?? []), slot]);
   }
 
   /** Puts back a missing line: in its slot if it has one, and otherwise last. */
@@ -124,13 +167,28 @@ export class Slots<U extends Unit> {
         `the file ends in a backslash, so ${this.syntax.title} would join a new line to the last one. Remove the backslash.`,
       );
     }
-    this.insert({ line, removed: false }, this.slots.length);
+    this.push(line);
+  }
+
+  private push(line: U): void {
+    const slot = { line, removed: false };
+    this.insert(slot, this.slots.length);
+    this.index(slot);
+  }
+
+  private place(slot: Slot<U>): Place {
+    this.positions ??= new Map(this.slots.map((each, index) => [each, index]));
+    const index = this.positions.get(slot) ?? 0;
+    return { index, above: this.slots[index - 1]?.line.body ?? null };
   }
 
   private insert(slot: Slot<U>, index: number): void {
     if (index === this.slots.length) this.positions?.set(slot, index);
     else this.positions = undefined;
     this.slots.splice(index, 0, slot);
+  }
+
+  private index(slot: Slot<U>): void {
     for (const name of this.syntax.namesOf(slot.line)) {
       const twins = this.byName.get(name);
       if (twins) twins.push(slot);
@@ -144,7 +202,7 @@ export class Slots<U extends Unit> {
     const numbers = slots.map((slot) => slot.line.number);
     throw new TtysError(
       "duplicate-name",
-      `lines ${numbers.slice(0, -1).join(", ")} and ${numbers.at(-1)} have this name. Remove all but one, or comment them out.`,
+      `lines ${numbers.slice(0, -1).join(", ")} and ${numbers.at(-1)} have this name. Remove all but one, or declare \`unique: true\` to keep the one that the system uses.`,
     );
   }
 }

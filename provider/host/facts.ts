@@ -2,12 +2,12 @@ import { dialectOf } from "../format/dialects";
 import { toText } from "../format/text";
 import { claimsIn, outdatedIn, secretsIn } from "../plan/record";
 import type { Edit, Facts } from "../system/system";
-import { accountsIn, consolesIn, fileSystemsIn, sessionsIn } from "./output";
-import { childrenOfInit, faultIn } from "./processes";
+import { accountsIn, consolesIn, fileSystemsIn, jailPathsIn, sessionsIn } from "./output";
+import { ageOfInit, childrenOfInit, faultIn } from "./processes";
 import type { Reply } from "./remote";
 import { linesOf } from "./sections";
 
-export function factsOf(reply: Reply): Facts {
+export function factsOf(reply: Reply, root: string): Facts {
   const lines = (section: string): string[] => linesOf(reply, section);
   const [identity = "", uid] = lines("identity");
   const [system = "", release = ""] = identity.split(" ");
@@ -16,13 +16,16 @@ export function factsOf(reply: Reply): Facts {
   const kinds = { x: "program", e: "present" } as const;
   const [file, record] = fileSystemsIn(lines("df"), lines("mounts"));
   const accounts = accountsIn(lines("accounts"));
+  const jailed = lines("jailed")[0] === "1";
   const isListed = reply.sections.has("processes") && dialectOf(system, release) !== undefined;
   const processFault = isListed ? faultIn(lines("processes")) : undefined;
   return {
     system,
     release,
     isRoot: uid === "0",
-    jailed: lines("jailed")[0] === "1",
+    jailed,
+    isJail:
+      root === "/" ? jailed : jailPathsIn(lines("jails")).some((path) => [root, ...lines("real-root")].includes(path)),
     consoles: consolesIn(lines("console")[0]),
     sessions: sessionsIn(lines("who")),
     children: processFault ? undefined : childrenOfInit(lines("processes"), system),
@@ -48,8 +51,15 @@ export function factsOf(reply: Reply): Facts {
 function editsIn(reply: Reply): Facts["edits"] {
   const raw = (section: string): string => reply.sections.get(section) ?? "";
   const [now = Number.NaN, ofTtys, ofGettytab] = linesOf(reply, "times").map(Number);
+  const uptime = ageOfInit(linesOf(reply, "processes"));
   const edit = (time: number | undefined, record: string, content: string): Edit | undefined =>
-    time && now ? { secondsAgo: now - time, outdated: outdatedIn(toText(raw(record)), raw(content)) } : undefined;
+    time && now
+      ? {
+          secondsAgo: now - time,
+          isSinceBoot: now - time < uptime - 1,
+          outdated: outdatedIn(toText(raw(record)), raw(content)),
+        }
+      : undefined;
   return reply.sections.has("ttys")
     ? { ttys: edit(ofTtys, "sibling", "ttys"), gettytab: edit(ofGettytab, "record", "content") }
     : { ttys: edit(ofTtys, "record", "content"), gettytab: edit(ofGettytab, "sibling", "gettytab") };

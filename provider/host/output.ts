@@ -40,3 +40,8 @@ export function accountsIn(rows: readonly string[]): Account[] {
     return [{ name, isRoot: uid === "0", password, shell: shell || "/bin/sh" }];
   });
 }
+
+/** From jls(8), which prints a path as it is, and `jail -e`, which prints it after `path=` and may quote it. */
+export function jailPathsIn(rows: readonly string[]): string[] {
+  return rows.map((row) => row.replace(/^path=(["']?)(.*)\1$/, "$2").replace(/\/+$/, ""));
+}

@@ -72,6 +72,14 @@ export function childrenOfInit(output: readonly string[], system = ""): Process[
   });
 }
 
+export function ageOfInit(output: readonly string[]): number {
+  return secondsOf(
+    tableOf(output)
+      .find(({ column }) => column("PID") === "1")
+      ?.column("ELAPSED") ?? "",
+  );
+}
+
 /** From `[[days-]hours:]minutes:seconds`. An age that cannot be read counts as old. */
 function secondsOf(elapsed: string): number {
   const match = ELAPSED.exec(elapsed);

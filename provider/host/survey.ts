@@ -1,5 +1,5 @@
 import { reloadOf, rootOf } from "../declaration/target";
-import { DIALECTS, dialectOf, TRAITS } from "../format/dialects";
+import { TRAITS } from "../format/dialects";
 import { TtysError, within } from "../format/errors";
 import { decodeFile, printable, type Raw, toText } from "../format/text";
 import { parseLines } from "../format/ttys/line";
@@ -11,6 +11,7 @@ import type { Situation } from "../plan/situation";
 import { Unreachable } from "../ssh/errors";
 import { NOLOGIN_FILES } from "../system/accounts";
 import { argumentsOf } from "../system/init";
+import { chooseDialect, treeMarkers } from "./dialect";
 import { factsOf } from "./facts";
 import type { Remote } from "./remote";
 import { linesOf } from "./sections";
@@ -23,7 +24,7 @@ const UNUSABLE: Readonly<Record<string, string>> = {
 
 /** Reads the file, its record and all that the guards need to know, in one command. */
 export async function survey(remote: Remote, requests: readonly Request[]): Promise<Situation> {
-  const reply = await remote.run("survey", pathsToProbe(requests));
+  const reply = await remote.run("survey", [...pathsToProbe(requests), ...treeMarkers(remote.target)]);
   const raw = (name: string): Raw => reply.sections.get(name) ?? "";
   const path = printable(toText(raw("path")));
   if (reply.status === undefined)
@@ -31,15 +32,13 @@ export async function survey(remote: Remote, requests: readonly Request[]): Prom
   if (reply.status !== "ok") throw new TtysError("no-file", `${path} ${UNUSABLE[reply.status] ?? UNUSABLE.unreadable}`);
 
   const { target, subject } = remote;
-  const facts = factsOf(reply);
-  const dialect = target.dialect ?? dialectOf(facts.system, facts.release);
-  if (!dialect) {
-    throw new TtysError(
-      "unknown-system",
-      `the host runs ${printable(facts.system)}, which is not a BSD. If the file is a BSD's, set \`dialect\` to one of ${DIALECTS.join(", ")}.`,
-    );
-  }
   const content = within(path, () => decodeFile(Buffer.from(raw("content"), "latin1")));
+  const facts = factsOf(reply, rootOf(target));
+  const ttys = subject === "ttys" ? content : raw("ttys");
+  const onlyGivesBack = requests.every(
+    ({ mode, entries, classes }) => mode === "single" && (classes ?? entries).size === 0,
+  );
+  const reading = chooseDialect(target, ttys, facts, onlyGivesBack);
   const conditions = linesOf(reply, "conditions");
   const unfinished = conditions.includes("unfinished");
   const { isDamaged, ...record } = decodeRecord(toText(raw("record")), unfinished, content);
@@ -48,9 +47,9 @@ export async function survey(remote: Remote, requests: readonly Request[]): Prom
   return {
     subject,
     path,
-    dialect,
+    ...reading,
     content,
-    lines: parseLines(subject === "ttys" ? content : raw("ttys"), TRAITS[dialect]),
+    lines: parseLines(ttys, TRAITS[reading.dialect]),
     ...record,
     ...(isDamaged && recordPath !== "" && { recordFault: { path: recordPath, problem } }),
     record: raw("record"),

@@ -3,7 +3,7 @@ import type { ResolvedHost } from "../inventory/resolve";
 import type { Situation } from "../plan/situation";
 import { clashNote } from "./edits";
 import type { Observed } from "./observe";
-import { type HeldCapabilities, heldIn, observeClasses } from "./observe-classes";
+import { type HeldCapabilities, heldIn, isSameValue, observeClasses } from "./observe-classes";
 
 /** What `onlyEdits` does for lines, for the declared capabilities of classes. `situation` is that of the gettytab. */
 export function onlyClassEdits(
@@ -36,14 +36,16 @@ function withEdits(
   if (!declared) return undefined;
   const valueIn = (held: HeldCapabilities, key: string): HeldCapabilities[string] =>
     held[key] === undefined ? "" : held[key];
-  const pending = Object.keys(declared).filter((key) => declared[key] !== valueIn(left, key));
+  const pending = Object.keys(declared).filter((key) => !isSameValue(key, declared[key], valueIn(left, key)));
   if (!actual) {
     if (pending.length === 0) return undefined;
     clashes.push("the class");
     return declared;
   }
-  const edited = Object.keys(declared).filter((key) => valueIn(actual, key) !== valueIn(left, key));
-  clashes.push(...edited.filter((key) => pending.includes(key) && declared[key] !== valueIn(actual, key)));
+  const edited = Object.keys(declared).filter((key) => !isSameValue(key, valueIn(actual, key), valueIn(left, key)));
+  clashes.push(
+    ...edited.filter((key) => pending.includes(key) && !isSameValue(key, declared[key], valueIn(actual, key))),
+  );
   const free = edited.filter((key) => !pending.includes(key));
   return { ...declared, ...Object.fromEntries(free.map((key) => [key, valueIn(actual, key)])) };
 }

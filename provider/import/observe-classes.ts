@@ -1,6 +1,9 @@
 import { TtysError } from "../format/errors";
-import { type CapabilityValue, classNameProblem } from "../format/gettytab/capabilities";
+import { classNameProblem, type DeclaredValue, isRaw } from "../format/gettytab/capabilities";
 import { GettytabDocument } from "../format/gettytab/document";
+import { parseEntries } from "../format/gettytab/entry";
+import { isMet } from "../format/gettytab/values";
+import { conflictsIn, isInConflict } from "../format/merge-markers";
 import { printable, type Raw, toText } from "../format/text";
 import { gettyClassOf } from "../format/ttys/getty-command";
 import { fieldsAsRead } from "../format/ttys/line";
@@ -9,13 +12,24 @@ import type { Situation } from "../plan/situation";
 import { isEnabled } from "../system/init";
 
 /** A class's own capabilities. Null stands for a value that no declaration could repeat. */
-export type HeldCapabilities = Readonly<Record<string, CapabilityValue | null>>;
+export type HeldCapabilities = Readonly<Record<string, DeclaredValue | null>>;
+
+/** Whether a declared value is the one that a class has, however either is spelt. */
+export function isSameValue(
+  key: string,
+  declared: DeclaredValue | null | undefined,
+  held: DeclaredValue | null | undefined,
+): boolean {
+  if (!isRaw(declared) || held === "") return declared === held;
+  return isRaw(held) ? declared.raw === held.raw : isMet(key, declared, held ?? undefined);
+}
 
 /** A host's gettytab in a form that can be declared. */
 export interface ObservedClasses {
   /** Undefined where the file has no such class. */
   held(name: string): HeldCapabilities | undefined;
-  isSecret?(name: string): boolean;
+  /** It holds a secret, or lies inside an unfinished merge. */
+  isLeftAlone?(name: string): boolean;
   /** The name that an active line uses for each class, then the class's other names. */
   readonly used: readonly (readonly string[])[];
   /** Which of the classes that lines name are left out of `used`, and why. */
@@ -40,16 +54,24 @@ export function observeClasses(
   const { classes } = document;
   const isSecret = (name: string): boolean =>
     classes.find((each) => each.names.includes(name))?.names.some((each) => secret.has(each)) ?? false;
+  const conflicts = conflictsIn(facts.gettytab ?? "");
+  const unsettled = new Set(
+    (conflicts.length > 0 ? parseEntries(facts.gettytab ?? "", dialect) : [])
+      .filter((entry) => isInConflict(conflicts, entry))
+      .flatMap(({ names }) => names.map(toText)),
+  );
   const used: string[][] = [];
   const notes: string[] = [];
   for (const name of new Set(named)) {
     const names = classes.find((each) => each.names.includes(name))?.names;
     if (!names) notes.push(`the class ${name} is left out: the gettytab does not have it.`);
     else if (isSecret(name)) notes.push(`the class ${name} is left out: it holds a secret of a Pulumi stack.`);
+    else if (unsettled.has(name)) notes.push(`the class ${name} is left out: it is inside an unfinished merge.`);
     else if (classNameProblem(name)) notes.push(`the class ${name} is left out: its name cannot be declared.`);
     else if (!used.some((earlier) => earlier.includes(name))) used.push([...new Set([name, ...names])]);
   }
-  return { held: (name) => heldBy(document, name), isSecret, used, notes: notes.map(printable) };
+  const isLeftAlone = (name: string): boolean => isSecret(name) || unsettled.has(name);
+  return { held: (name) => heldBy(document, name), isLeftAlone, used, notes: notes.map(printable) };
 }
 
 /** The capabilities of the one class that `entry` is the text of. */
@@ -60,7 +82,10 @@ export function heldIn(entry: Raw, name: string, dialect: Situation["dialect"]):
 
 function heldBy(document: GettytabDocument, name: string): HeldCapabilities | undefined {
   const [own, declarable] = [document.get(name), document.declarable(name)];
-  return own && Object.fromEntries(Object.keys(own).map((key) => [key, declarable?.[key] ?? null]));
+  return (
+    own &&
+    Object.fromEntries(Object.keys(own).map((key) => [key, declarable?.[key] ?? document.raw(name, key) ?? null]))
+  );
 }
 
 /** A gettytab that is not text must not stop the import of a host's lines. */

@@ -1,4 +1,5 @@
 import { type Dialect, dialectOf, TRAITS } from "../format/dialects";
+import { conflictsIn, hasMergeMarker, isInConflict } from "../format/merge-markers";
 import { printable, toRaw, toText } from "../format/text";
 import { diagnose } from "../format/ttys/diagnostics";
 import { FIELD_NAMES, type Fields, type LineFields, mapText, pickFields } from "../format/ttys/fields";
@@ -6,6 +7,7 @@ import { fieldsAsRead, type Line, parseLine } from "../format/ttys/line";
 import { isInactivePty } from "../format/ttys/patterns";
 import { nameProblem, textProblem } from "../format/values";
 import type { InventoryHost } from "../inventory/schema";
+import { unfinishedMerges } from "../plan/guards/file";
 import { type Ledger, secretsIn } from "../plan/record";
 import type { Situation } from "../plan/situation";
 import { type ObservedClasses, observeClasses } from "./observe-classes";
@@ -55,24 +57,26 @@ export function observe(situation: Situation, ofClasses?: Ledger): Observed {
     release,
     lines: new Map<string, Fields>(),
     skipped: new Set<string>(),
-    notes: [] as string[],
+    notes: [situation.dialectNote ?? [], unfinishedMerges(situation).map(({ message }) => message)].flat(),
   };
   const faults = new Map(
     diagnose(lines)
       .filter(({ severity, code }) => severity === "error" || code === "duplicate-name")
       .map(({ line, message }) => [line, message]),
   );
+  const conflicts = conflictsIn(situation.content);
   const secret = secretsIn(situation.ledger);
   if (situation.recordFault)
     observed.notes.push(
       `its record is ${situation.recordFault.problem}, so a line that holds a secret cannot be told from others.`,
     );
   for (const line of lines) {
-    if (line.name === undefined) continue;
+    if (line.name === undefined || hasMergeMarker(line.body)) continue;
     const name = toText(line.name);
     const fields = fieldsAsRead(line);
     const fault =
       (secret.has(name) ? "it holds a secret of a Pulumi stack." : undefined) ??
+      (isInConflict(conflicts, line) ? "it is inside an unfinished merge." : undefined) ??
       faults.get(line.number) ??
       (nameProblem(name) || !isDeclarable(line.name) ? "its name cannot be declared." : undefined);
     if (fault !== undefined || !fields) {

@@ -1,9 +1,10 @@
 import type { FlatClass } from "../declaration/classes";
-import type { Capabilities } from "../format/gettytab/capabilities";
+import type { DeclaredCapabilities } from "../format/gettytab/capabilities";
 import { resolveHost } from "../inventory/resolve";
 import type { Inventory, InventoryHost } from "../inventory/schema";
 import { byName } from "../plan/order";
 import type { Observed, Scope } from "./observe";
+import { isSameValue } from "./observe-classes";
 
 /** The host's own `gettytab`, such that with its defaults and groups it declares what was observed. */
 export function ownClasses(
@@ -21,7 +22,7 @@ export function ownClasses(
   const inFull = new Set(scope.classes ? used.sort(byName) : []);
 
   for (const name of new Set([...declared.keys(), ...inFull])) {
-    if (gettytab.isSecret?.(name)) continue;
+    if (gettytab.isLeftAlone?.(name)) continue;
     const held = gettytab.held(name);
     const inherits = inherited.has(name) && !inherited.get(name)?.absent;
     const current = declared.get(name)?.capabilities;
@@ -32,13 +33,13 @@ export function ownClasses(
     }
     const keys = [...Object.keys(current ?? {}), ...(!current || inFull.has(name) ? Object.keys(held) : [])];
     const base = inherited.get(name)?.capabilities ?? {};
-    const written: Capabilities = current ? { ...own.get(name) } : {};
+    const written: DeclaredCapabilities = current ? { ...own.get(name) } : {};
     let changed = !current;
     for (const key of new Set([...keys, ...(current ? [] : Object.keys(base))])) {
       const value = held[key] === undefined ? "" : held[key];
-      if (value === current?.[key] || (value === null && !(key in written))) continue;
+      if (isSameValue(key, current?.[key], value) || (value === null && !(key in written))) continue;
       changed = true;
-      if (value === null || value === base[key]) delete written[key];
+      if (value === null || isSameValue(key, base[key], value)) delete written[key];
       else written[key] = value;
     }
     if (!changed) continue;
@@ -53,6 +54,8 @@ export function ownClasses(
 export function canOverrideClass({ gettytab }: Observed, name: string, declared: FlatClass): boolean {
   const held = gettytab?.held(name);
   return (
-    gettytab !== undefined && !gettytab.isSecret?.(name) && Object.keys(declared).every((key) => held?.[key] !== null)
+    gettytab !== undefined &&
+    !gettytab.isLeftAlone?.(name) &&
+    Object.keys(declared).every((key) => held?.[key] !== null)
   );
 }

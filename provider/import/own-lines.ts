@@ -64,10 +64,11 @@ export function ownLines(
     const kept = pickFields(current ? written : {}, namesIn(actual));
     if (current && changed.length === 0 && namesIn(kept).length === namesIn(written).length) continue;
 
-    const { optional } = written;
+    const { optional, unique } = written;
+    const manner = { ...(optional !== undefined && { optional }), ...(unique !== undefined && { unique }) };
     const fields = overriding(base, { ...kept, ...pickFields(wanted, changed) }, changed);
-    own.set(line, { ...fields, ...(optional !== undefined && { optional }) });
-    if (namesIn(fields).length > 0 || optional !== undefined) continue;
+    own.set(line, { ...fields, ...manner });
+    if (namesIn(fields).length + Object.keys(manner).length > 0) continue;
     if (inherits(line) || (!inherited.has(line) && patternsKeep(line, written))) own.delete(line);
     else if (inherited.has(line)) own.set(line, { absent: false });
   }

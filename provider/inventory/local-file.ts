@@ -30,20 +30,41 @@ function explain(verb: string, file: string, error: unknown): TtysError {
 }
 
 /** Reads at most one byte over `limit`, so that a huge or endless file is refused at once. */
+function readAtMost(descriptor: number, limit: number): Buffer {
+  const buffer = Buffer.allocUnsafe(limit + 1);
+  let size = 0;
+  while (size < buffer.length) {
+    try {
+      const got = readSync(descriptor, buffer, size, buffer.length - size, null);
+      if (got === 0) break;
+      size += got;
+    } catch (error) {
+      // A pipe that its writer has made non-blocking.
+      if ((error as NodeJS.ErrnoException).code !== "EAGAIN") throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
+    }
+  }
+  return buffer.subarray(0, size);
+}
+
 export function readLocalFile(file: string, limit: number): Buffer {
   try {
     const descriptor = openSync(file, "r");
     try {
-      const buffer = Buffer.allocUnsafe(limit + 1);
-      let size = 0;
-      for (let got = 1; got > 0 && size < buffer.length; size += got)
-        got = readSync(descriptor, buffer, size, buffer.length - size, null);
-      return buffer.subarray(0, size);
+      return readAtMost(descriptor, limit);
     } finally {
       closeSync(descriptor);
     }
   } catch (error) {
     throw explain("read", file, error);
+  }
+}
+
+export function readStandardInput(limit: number): Buffer {
+  try {
+    return readAtMost(0, limit);
+  } catch (error) {
+    throw explain("read", "standard input", error);
   }
 }
 

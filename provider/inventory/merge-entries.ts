@@ -39,7 +39,8 @@ function add(entries: Entries, key: string, declared: Declaration): void {
 
 /** `absent` and fields exclude each other, so whichever comes later wins. */
 function mergeDeclarations(earlier: Declaration | undefined, later: Declaration): Declaration {
-  if (later.absent || (earlier?.absent && namesIn(later).length > 0)) return later;
+  if (later.absent || (earlier?.absent && namesIn(later).length > 0))
+    return { ...(earlier?.unique && { unique: true }), ...later };
   return { ...earlier, ...later };
 }
 

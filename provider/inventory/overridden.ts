@@ -83,7 +83,7 @@ function fatesIn({ inventory, hosts }: Fleet): Fate[] {
  */
 function namesAbove(setting: Setting, { entries }: ResolvedHost, maps: ReadonlyMap<string, Setting[]>): Setting[][] {
   const [section, key = ""] = setting.map;
-  if (section !== "ttys" || !isPattern(key) || setting.field === "optional") return [];
+  if (section !== "ttys" || !isPattern(key) || isManner(setting)) return [];
   if (entries.get("console")?.command === undefined) return [];
   const matches = matcherOf(key);
   return [...entries]
@@ -93,16 +93,19 @@ function namesAbove(setting: Setting, { entries }: ResolvedHost, maps: ReadonlyM
 
 function settingsIn(values: object, layer: Path, map: Path): Setting[] {
   return Object.entries(values).flatMap(([field, value]) =>
-    isRecord(value) ? settingsIn(value, layer, [...map, field]) : [{ layer, map, field, value }],
+    isRecord(value) && !(map[0] === "gettytab" && map.length === 2)
+      ? settingsIn(value, layer, [...map, field])
+      : [{ layer, map, field, value }],
   );
 }
 
+const isManner = ({ field }: Setting): boolean => field === "optional" || field === "unique";
 const removes = ({ field, value }: Setting): boolean => field === "absent" && value === true;
 
 /** `absent` and the other fields of a line replace each other. */
 function displaces(later: Setting, earlier: Setting): boolean {
   if (later.field === earlier.field) return true;
-  return (removes(later) || removes(earlier)) && later.field !== "optional" && earlier.field !== "optional";
+  return (removes(later) || removes(earlier)) && !isManner(later) && !isManner(earlier);
 }
 
 function agrees(other: Setting | undefined, { field, value }: Setting): boolean {

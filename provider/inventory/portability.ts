@@ -30,7 +30,7 @@ export function whatSystemsLack(fleet: FleetFile, fallback: Dialect | undefined)
   });
 }
 
-/** Release 0.1.0 takes a pattern for a line's name, and only the version can make it refuse the file. */
+/** A release that reads only version 1 takes a pattern for a line's name, and only the version can make it refuse the file. */
 export function unversionedPatterns(fleet: FleetFile): string[] {
   if ((fleet.inventory.version ?? 1) >= INVENTORY_VERSION) return [];
   for (const host of fleet.hosts) {
@@ -38,7 +38,7 @@ export function unversionedPatterns(fleet: FleetFile): string[] {
     if (pattern === undefined) continue;
     return [
       printable(
-        `${placeOf(fleet, host, "ttys", pattern)}: release 0.1.0 would take the pattern \`${pattern}\` for a line's name. Set \`version: ${INVENTORY_VERSION}\`, so that it refuses the file.`,
+        `${placeOf(fleet, host, "ttys", pattern)}: a release from before patterns would take the pattern \`${pattern}\` for a line's name. Set \`version: ${INVENTORY_VERSION}\`, so that it refuses the file.`,
       ),
     ];
   }

@@ -152,6 +152,17 @@ export class Draft {
     }
   }
 
+  /** Runs after all requests, since a name finds nothing once its duplicates are back. */
+  settleDuplicates(): void {
+    for (const [name, { prior }] of this.touches) {
+      const names = [...new Set([name, prior?.name ?? name])].map(toRaw);
+      const claim = this.claims.get(name);
+      const duplicates = names.flatMap((each) => this.editor.duplicatesOf(each));
+      if (!claim) for (const each of names) this.editor.restoreDuplicates(each);
+      else if (duplicates.length > 0) this.claims.set(name, { ...claim, duplicates });
+    }
+  }
+
   /** Notes a final newline that the edits added, or takes back one that no claim needs any longer. */
   settleFinalNewline(): void {
     const [before, after] = [this.subject.before.units.at(-1), this.editor.lines.at(-1)];
@@ -239,10 +250,13 @@ export class Draft {
   }
 
   private reservePlaces(): void {
-    const missing = [...this.claims.values()].flatMap(({ name, original, place }) =>
-      original !== null && place && !this.subject.before.unitOf(name) ? [{ original, place }] : [],
-    );
+    const missing = [...this.claims.values()].flatMap(({ name, original, place, duplicates = [] }) => [
+      ...(original !== null && place && !this.subject.before.bodyOf(name)
+        ? [{ text: original, place, of: undefined }]
+        : []),
+      ...duplicates.map((each) => ({ ...each, of: toRaw(name) })),
+    ]);
     missing.sort((a, b) => a.place.index - b.place.index);
-    for (const { original, place } of missing) this.editor.reserve(original, place);
+    for (const { text, place, of } of missing) this.editor.reserve(text, place, of);
   }
 }

@@ -36,9 +36,9 @@ export function expand(
   const others = othersOf(request);
   const plain = { skipped: [], findings: [], isAnothers: (name: string): boolean => others.has(name) };
   if (request.classes) {
-    const classes = [...request.classes].map(([name, { absent, capabilities = {} }]): [string, Declared] => [
+    const classes = [...request.classes].map(([name, { absent, unique, capabilities = {} }]): [string, Declared] => [
       name,
-      { capabilities: { ...capabilities }, ...(absent && { absent }) },
+      { capabilities: { ...capabilities }, ...(absent && { absent }), ...(unique && { unique }) },
     ]);
     return { ...plain, declared: new Map(classes) };
   }

@@ -15,6 +15,7 @@ export class Custody {
   take(name: string, declared: Declared, prior: Claim | undefined): Pick<Claim, "original" | "written" | "place"> {
     const { editor, subject } = this;
     const key = toRaw(name);
+    if (declared.unique) this.removeDuplicates(name, prior);
     const current = editor.find(key);
     const original = this.originalOf(current, prior, declared.absent === true);
 
@@ -43,6 +44,7 @@ export class Custody {
   giveBack(claim: Claim): void {
     const { editor } = this;
     const key = toRaw(claim.name);
+    if (claim.declared.unique || claim.duplicates) this.removeDuplicates(claim.name, claim);
     const current = editor.find(key);
     if (claim.declared.absent) {
       if (!current && claim.original !== null) editor.restore(key, claim.original);
@@ -54,6 +56,11 @@ export class Custody {
 
   parse(text: Raw): Unit {
     return this.editor.syntax.parse(text, 0);
+  }
+
+  /** A duplicate that has come since does not displace the unit that is ours. */
+  private removeDuplicates(name: string, claim: Claim | undefined): void {
+    this.editor.removeDuplicates(toRaw(name), claim?.written ? this.parse(claim.written).body : undefined);
   }
 
   private originalOf(current: Unit | undefined, prior: Claim | undefined, absent: boolean): Raw | null {

@@ -16,7 +16,12 @@ export function recover(claims: Map<string, Claim>, saved: Ledger, namesIn: (tex
     } else if (recorded.owner !== ours.owner && recorded.stack === ours.stack && recorded.original === ours.written) {
       // Our successor found no record, and took our work for the original.
       const { place: _, ...successor } = recorded;
-      claims.set(recorded.name, { ...successor, original: ours.original, ...(ours.place && { place: ours.place }) });
+      claims.set(recorded.name, {
+        ...successor,
+        original: ours.original,
+        ...(ours.place && { place: ours.place }),
+        ...(ours.duplicates && { duplicates: ours.duplicates }),
+      });
       wasNeeded = true;
     }
   }

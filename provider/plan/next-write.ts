@@ -96,7 +96,8 @@ function clearingDeviceFlags(situation: Situation, plan: Plan, whole: Write, aft
   const asRead = new Editor(situation.lines, TRAITS[situation.dialect]);
   const editor = isTried ? new Editor(after.lines, TRAITS[situation.dialect]) : asRead;
   const lines = leaving
-    .flatMap(({ name }) => asRead.find(toRaw(name)) ?? [])
+    .map(({ name }) => situation.lines.filter((line) => line.name === toRaw(name)))
+    .flatMap((named) => (named.length === 1 ? named : []))
     .filter((line) => !damageOf(line))
     .sort((a, b) => a.number - b.number);
   for (const { name = "", text } of lines) {

@@ -8,6 +8,7 @@ import type { Change, LineState } from "../system/change";
 import type { Draft } from "./draft";
 import type { Finding, Guarded } from "./findings";
 import { guardsFor } from "./guards";
+import { unfinishedMerges } from "./guards/file";
 import { gettytabGuardsFor } from "./guards/gettytab";
 import { guardVerify } from "./guards/verify";
 import { type Claim, type Ledger, secretsIn } from "./record";
@@ -62,6 +63,7 @@ export function judge(
   const [before, after] = [subject.before, subject.view(content)];
   const guard = situation.subject === "gettytab" ? gettytabGuardsFor(situation, content) : lineGuard(situation, after);
   const secretNames = [...secretsIn(situation.ledger)];
+  const merges = unfinishedMerges(situation);
   let lastLine = sideEffectOnLastLine(draft, after);
 
   const outcomes = requests.map((request): Outcome => {
@@ -75,7 +77,7 @@ export function judge(
           givenBack,
         }),
       )
-      .filter((change) => before.unitOf(change.name)?.body !== after.unitOf(change.name)?.body || isReadAnew(change));
+      .filter((change) => before.bodyOf(change.name) !== after.bodyOf(change.name) || isReadAnew(change));
     if (lastLine && own.length > 0) own.push(lastLine);
     if (own.length > 0) lastLine = undefined;
 
@@ -84,13 +86,14 @@ export function judge(
     const secret = holdsSecret({ changes, request }, situation);
     const isSecret = ({ code, message }: Finding): boolean =>
       !isOneOf(OBSTACLES, code) &&
-      code !== "other-stack" &&
+      !isOneOf(["other-stack", "unfinished-merge"], code) &&
       (secret || secretNames.some((name) => message.includes(name)));
     const findings = [
       ...touched.flatMap(([name, { prior }]) => otherStack(name, prior, request, own)),
       ...guarded,
       ...guardVerify({ request, changes }, situation, content),
       ...unmatched,
+      ...merges,
     ]
       .filter((finding) => !request.allow?.includes(finding.code))
       .map((finding) => ({ ...finding, message: isSecret(finding) ? HIDDEN : printable(finding.message) }));

@@ -79,6 +79,7 @@ function applyAll(draft: Draft, requests: readonly Request[], errors: Map<Reques
       }
     }
   }
+  draft.settleDuplicates();
   draft.settleFinalNewline();
   return true;
 }

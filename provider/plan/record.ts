@@ -4,12 +4,13 @@ import { z } from "zod";
 import type { ClassDeclaration, Declaration } from "../declaration/declaration";
 import { declarationShape, EXACT } from "../declaration/schema";
 import { TtysError } from "../format/errors";
-import type { Place } from "../format/slots";
+import { isRaw } from "../format/gettytab/capabilities";
+import type { Duplicate, Place } from "../format/slots";
 import type { Raw } from "../format/text";
 import { type Trial, trialSchema } from "./trial";
 
-/** Version 2 adds claims on classes. A record with none is still written as 1, which every release reads. */
-const RECORD_VERSION = 2;
+/** Version 2 adds claims on classes, and 3 duplicates and raw values. A record is written in the oldest that holds it. */
+const RECORD_VERSION = 3;
 
 /** The host of an inventory that a declaration came from. */
 export interface InventorySource {
@@ -37,6 +38,12 @@ export interface Claim {
   /** The line as the declaration left it. */
   written: Raw | null;
   place?: Place;
+  /** What `unique` has removed. They come back with the line. */
+  duplicates?: Duplicate[];
+}
+
+export function needsFormat3({ duplicates, declared }: Claim): boolean {
+  return duplicates !== undefined || Object.values(declared.capabilities ?? {}).some(isRaw);
 }
 
 export interface Ledger {
@@ -67,7 +74,11 @@ export function isSameLedger(a: Ledger, b: Ledger): boolean {
   return a.unterminated === b.unterminated && isDeepStrictEqual(a.claims, b.claims);
 }
 
-const capabilities = z.record(z.string(), z.union([z.string(), z.number(), z.boolean()]));
+const capabilities = z.record(
+  z.string(),
+  z.union([z.string(), z.number(), z.boolean(), z.object({ raw: z.string() })]),
+);
+const place = z.object({ index: z.int().min(0), above: z.string().nullable() });
 
 const claim = z.object({
   name: z.string(),
@@ -80,7 +91,8 @@ const claim = z.object({
   secret: z.boolean().optional(),
   original: z.string().nullable(),
   written: z.string().nullable(),
-  place: z.object({ index: z.int().min(0), above: z.string().nullable() }).optional(),
+  place: place.optional(),
+  duplicates: z.array(z.object({ text: z.string(), place })).optional(),
 });
 
 const versioned = z.object({ version: z.number() });
@@ -131,10 +143,10 @@ export function encodeRecord(
     added: ledger.claims.map((each) => each.name).filter((name) => !earlier.has(name)),
     replaced: replacing.ledger.claims.filter((each) => !isDeepStrictEqual(each, current.get(each.name))),
   };
-  const holdsClasses = [...ledger.claims, ...(previous?.replaced ?? [])].some((each) => each.declared.capabilities);
+  const claims = [...ledger.claims, ...(previous?.replaced ?? [])];
   const written = write &&
     (write.outdated ?? write.trial) && { sha256: sha256(write.content), outdated: write.outdated };
-  const version = holdsClasses ? RECORD_VERSION : 1;
+  const version = claims.some(needsFormat3) ? 3 : claims.some((each) => each.declared.capabilities) ? 2 : 1;
   return `${JSON.stringify({ version, ...ledger, owed, previous, written, trial: write?.trial })}\n`;
 }
 

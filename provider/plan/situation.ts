@@ -7,6 +7,8 @@ export interface Situation extends System {
   /** With the root in front, and links followed. */
   readonly path: string;
   readonly content: Raw;
+  /** Why the file is read as another system's than the host's, where nobody asked for that. */
+  readonly dialectNote?: string;
   readonly ledger: Ledger;
   readonly owed: FollowUp;
   /** A write whose check or undo was cut off, as by a reboot. */

@@ -28,6 +28,9 @@ export function remarksOnOutcome(place: string, outcome: Outcome, situation: Sit
     ...findings
       .filter((finding) => !blocks(finding))
       .map((finding) => ({ place, topic: "warning" as const, lines: describe(finding) })),
+    ...(situation.dialectNote && situation.subject === "ttys"
+      ? [{ place, topic: "note" as const, lines: sentences(situation.dialectNote) }]
+      : []),
     ...outcome.skipped.map((name) => {
       const lines = sentences(`${name} is optional, and the file has no such line`);
       return { place, topic: "note" as const, about: name, lines };
@@ -54,7 +57,7 @@ export function remarksOnDrift(place: string, outcome: Outcome, situation: Situa
     ];
   const qualifier = "which this run leaves; `up --refresh` repairs it unless `ignoreChanges` covers it";
   // The other guards speak of a change, and there is going to be none.
-  const findings = outcome.findings.filter(({ code }) => code === "no-match");
+  const findings = outcome.findings.filter(({ code }) => code === "no-match" || code === "unfinished-merge");
   return [
     ...outcome.changes.map((change) => ({ ...remarkOnChange(place, "drift", change, outcome, situation), qualifier })),
     ...remarksOnOutcome(place, { ...outcome, changes: [], skipped: [], heldBack: [], findings }, situation),

@@ -1,3 +1,4 @@
+import { unfinishedMerges } from "../plan/guards/file";
 /** If sshd dies tonight, can someone still get in? */
 import { isOwed } from "../plan/record";
 import { describeRecordFault, type Situation } from "../plan/situation";
@@ -46,7 +47,8 @@ export function unknownStatus(host: string, error: string): HostStatus {
 
 export function statusOf(host: string, ttys: Situation, gettytab: Situation | undefined): HostStatus {
   const files = gettytab ? [ttys, gettytab] : [ttys];
-  const ways = currentWays(ttys).filter(({ name }) => !isUnseenScreen(name, ttys));
+  const { children, processFault, isJail } = ttys.facts;
+  const ways = currentWays(ttys).filter(({ name }) => !isJail && !isUnseenScreen(name, ttys));
   const proven = ways.filter(({ trust }) => trust === Trust.Proven);
   const waysIn = proven.filter(({ noAccount }) => !noAccount || hidesAccounts(ttys.facts));
   const notCounted = ways.flatMap((way) => {
@@ -61,15 +63,17 @@ export function statusOf(host: string, ttys: Situation, gettytab: Situation | un
   const stacks = files.flatMap(({ ledger }) =>
     ledger.claims.map(({ stack }) => (isApply(stack) ? stack.replace(/:$/, "") : stack)),
   );
-  const { children, processFault, jailed } = ttys.facts;
   const notes = [
-    processFault ? `ps printed ${processFault}, which is not understood` : !children && "by the files alone",
-    waysIn.length > 0 && hidesAccounts(ttys.facts) && !jailed && "not all accounts can be seen",
+    processFault ? `ps printed ${processFault}, which is not understood` : !children && !isJail && "by the files alone",
+    isJail && "a jail, which has no terminals: get in with jexec on its host",
+    waysIn.length > 0 && hidesAccounts(ttys.facts) && "not all accounts can be seen",
+    ttys.dialectNote,
+    ...unfinishedMerges(ttys).map(({ message }) => message),
     ...files.map(describeRecordFault),
   ];
   return {
     host,
-    status: waysIn.length > 0 && troubles.length === 0 && !isDamaged ? "ok" : "trouble",
+    status: (waysIn.length > 0 || isJail) && troubles.length === 0 && !isDamaged ? "ok" : "trouble",
     waysIn: waysIn.map(({ name }) => name),
     notCounted,
     troubles,

@@ -1,16 +1,20 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Declaration } from "../declaration/declaration";
 import { TtysError } from "../format/errors";
+import { isMet } from "../format/gettytab/values";
 import { essentials, FIELD_NAMES, namesIn, pickFields } from "../format/ttys/fields";
 import { isPattern } from "../format/ttys/patterns";
 import { isOneOf } from "../format/values";
-import { type Ledger, parseJson } from "../plan/record";
+import { type Ledger, needsFormat3, parseJson } from "../plan/record";
 import type { Situation } from "../plan/situation";
 import type { LineState } from "../system/change";
 import { DERIVED_OUTPUTS, declaredInputs, type Kind, type Properties, patternsOf, type Spec } from "./inputs";
 
-/** Format 2 adds patterns, `optional` and getty classes. A resource that uses none of them is still stored as 1. */
-const STATE_VERSION = 2;
+/**
+ * Format 2 adds patterns, `optional` and getty classes, and 3 `unique` and `raw`. A resource is stored in the oldest
+ * format that holds it.
+ */
+const STATE_VERSION = 3;
 
 /**
  * What a resource keeps for itself in the output `__saved`, since `diff`, `read` and `delete` get no old inputs.
@@ -60,15 +64,16 @@ export function withInputs(
   const kept = Object.entries(inputs).filter(([key]) => key === "__context" || DERIVED_OUTPUTS[kind].includes(key));
   const __saved = {
     ...saved,
-    version: versionFor(kind, declared),
+    version: versionFor(kind, declared, saved.ledger),
     inputs: { ...declared, ...Object.fromEntries(kept) },
   };
   // An `undefined` anywhere would fail the operation after its work was done.
   return JSON.parse(JSON.stringify({ ...outputs, connection, __saved: JSON.stringify(__saved) }));
 }
 
-function versionFor(kind: Kind, declared: Properties): number {
+function versionFor(kind: Kind, declared: Properties, { claims }: Ledger): number {
   const lines = Object.values(declared.entries ?? { declared }) as Declaration[];
+  if (claims.some(needsFormat3) || lines.some((line) => "unique" in line)) return 3;
   const isNew = kind === "class" || patternsOf(declared).length > 0 || lines.some((line) => "optional" in line);
   return isNew ? 2 : 1;
 }
@@ -107,7 +112,10 @@ export function observedInputs(
     absent || !state ? { absent: !state } : {};
   for (const [name, declared] of spec.classes ?? []) {
     const state = lines.get(name);
-    const found = Object.keys(declared.capabilities ?? {}).map((key) => [key, state?.capabilities?.[key] ?? ""]);
+    const found = Object.entries(declared.capabilities ?? {}).map(([key, value]) => {
+      const held = state?.capabilities?.[key];
+      return [key, isMet(key, value, held) ? value : (held ?? "")];
+    });
     const capabilities = state && declared.capabilities && { capabilities: Object.fromEntries(found) };
     return { ...inputs, ...capabilities, ...presence(declared, state) };
   }

@@ -4,7 +4,7 @@ import { TRAITS } from "../format/dialects";
 import { groupBy } from "../format/group-by";
 import { toRaw } from "../format/text";
 import { type LineFields, UNSET } from "../format/ttys/fields";
-import { conductOfLine } from "./classes";
+import { classesOn, conductOfLine } from "./classes";
 import { partsOfClass, partsOfLine } from "./harmless";
 import { isActive, isGetty, isGreeter } from "./init";
 import { type Activity, activityOn, asShown, fieldsByName, isBooting, pictureOf, predates } from "./running";
@@ -20,6 +20,8 @@ export interface CurrentWay extends WayIn {
   readonly byHand: boolean;
   /** Its process has read the files as they are, so that a restart would change nothing. */
   readonly isCurrent?: boolean;
+  /** Until a reload, init starts this again and not the file's line. `unknown`: a login hides what came before it. */
+  readonly respawns?: LineFields | "unknown";
 }
 
 const PROVEN: Standing = { trust: Trust.Proven };
@@ -53,7 +55,12 @@ export function waysOnPaper(system: System): Map<string, WayIn> {
       const rivals = ports.get(portOf(name, system))?.filter((other) => other !== name) ?? [];
       const way = onPaper(name, fields, rivals, system);
       // init goes by the last of them, and login by the first.
-      return [name, named.get(toRaw(name))?.[1] ? atMost(way, doubtful("the file has it twice")) : way];
+      return [
+        name,
+        named.get(toRaw(name))?.[1]
+          ? { ...atMost(way, doubtful("the file has it twice")), parts: `${way.parts} twice` }
+          : way,
+      ];
     }),
   );
 }
@@ -96,14 +103,12 @@ function asItRuns(
   const way = running === fields ? next : onPaper(name, running, [], system);
   const isReloaded = system.facts.edits?.ttys?.outdated !== undefined;
   const isOld = isOutdated(name, activity, system);
-  // Nothing shows what command came before a session, and FreeBSD's init would end it for a new one.
-  const mayBeEdited =
-    activity.command === undefined &&
-    activity.process !== undefined &&
-    predates(activity.process, system.facts.edits?.ttys) &&
-    TRAITS[system.dialect].restartsOn.includes("command") &&
-    mayNotStart(next);
+  const hidesEdit = mayHideEdit(activity, system);
+  // FreeBSD's init would end a session for a new command.
+  const mayBeEdited = hidesEdit && TRAITS[system.dialect].restartsOn.includes("command") && mayNotStart(next);
   const byHand = (running !== fields || mayBeEdited) && !isReloaded;
+  const shown = running !== fields && activity.command !== undefined ? running : undefined;
+  const respawns = isReloaded ? undefined : hidesEdit ? "unknown" : shown;
   const isCurrent = running === fields && !isOld && BY_ACTIVITY[activity.kind] === PROVEN;
   let seen = BY_ACTIVITY[activity.kind];
   if (activity.kind === "program" && isGreeter(running)) seen = PROVEN;
@@ -112,12 +117,36 @@ function asItRuns(
 
   if (seen.trust === Trust.Proven && way.parts !== "" && Math.min(way.trust, next.trust) === Trust.None) {
     const doubt = next.doubt ?? "its line no longer starts a getty";
-    return { ...way, ...doubtful(`it runs, but would not start again: ${doubt}`), byHand };
+    return { ...way, ...doubtful(`it runs, but would not start again: ${doubt}`), byHand, respawns };
   }
-  if (way.trust !== Trust.Triable) return { ...way, byHand, isCurrent };
+  if (way.trust !== Trust.Triable) return { ...way, byHand, respawns, isCurrent };
   if (running !== fields) seen = atMost(seen, doubtful("it does not run as the file says"));
   const limit = isOld ? { trust: Trust.Triable, doubt: OUTDATED } : PROVEN;
-  return { ...way, ...atMost(seen, limit), byHand, isCurrent };
+  return { ...way, ...atMost(seen, limit), byHand, respawns, isCurrent };
+}
+
+/** Nothing shows what command came before a login. It may be an old one even if the login is younger than the edit. */
+function mayHideEdit({ kind, command, process }: Activity, { facts }: System): boolean {
+  const edit = facts.edits?.ttys;
+  if (command !== undefined || !process) return false;
+  return predates(process, edit) || (edit?.isSinceBoot === true && (kind === "session" || kind === "password"));
+}
+
+/** Whether a change to gettytab reaches what init would start on a line for want of a reload. */
+export function altersRespawn({ respawns }: CurrentWay, before: System, after: System): boolean {
+  if (!respawns || before.subject !== "gettytab") return false;
+  const lines =
+    respawns === "unknown"
+      ? (classesOn(before)?.names ?? []).map((each) => ({ ...UNSET, command: `/getty ${each}` }))
+      : [respawns];
+  return lines.some((fields) => {
+    const [was, now] = [before, after].map((side) => conductOfLine(fields, side));
+    const partsOf = (conduct: typeof was): unknown => [
+      conduct?.breakage?.cause,
+      conduct?.cycle.map((capabilities) => partsOfClass(capabilities, before.dialect)),
+    ];
+    return !isDeepStrictEqual(partsOf(was), partsOf(now));
+  });
 }
 
 /** For a line whose process has not read the files as they are: whether they give cause to fear for its successor. */

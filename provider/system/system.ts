@@ -26,6 +26,8 @@ export interface Account {
 /** When a file last changed, which tells whether a process has read it as it is. */
 export interface Edit {
   readonly secondsAgo: number;
+  /** init is older, and so has read the file only if it was reloaded. */
+  readonly isSinceBoot?: boolean;
   /** Where the last edit was ours: the processes that still go by an earlier text, in a way that matters. */
   readonly outdated?: readonly number[];
 }
@@ -35,7 +37,10 @@ export interface Facts {
   readonly system: string;
   readonly release: string;
   readonly isRoot: boolean;
+  /** The login is inside a jail. */
   readonly jailed: boolean;
+  /** The tree is a jail's, which has no terminals: the way in is jexec(8) on its host. */
+  readonly isJail?: boolean;
   /** The terminals that the kernel uses as its console. */
   readonly consoles?: readonly string[];
   /** Terminal to user, by who(1), which keeps dead sessions and loses live ones. `running.ts` has the better answer. */

@@ -4,7 +4,7 @@ import { hidesAccounts } from "./accounts";
 import type { Change } from "./change";
 import { conductOfLine } from "./classes";
 import { effectOf, isIdle, isRestarted } from "./effects";
-import { type CurrentWay, currentWays, mayNotStart, OUTDATED, waysOnPaper, whyUnseen } from "./proof";
+import { altersRespawn, type CurrentWay, currentWays, mayNotStart, OUTDATED, waysOnPaper, whyUnseen } from "./proof";
 import { activityOn, pictureOf } from "./running";
 import type { System } from "./system";
 import { consolesOf, isUnseenScreen, portOf, seatOf } from "./terminals";
@@ -51,7 +51,7 @@ const NO_WAY: WayIn = { trust: Trust.None, parts: "" };
 
 /** `after` has the files as the write leaves them. `restart`: idle gettys whose line or class changes are ended. */
 export function judgeWrite(before: System, after: System, restart: boolean): Verdict {
-  const rows = rowsOf(before, after, restart);
+  const rows = before.facts.isJail ? [] : rowsOf(before, after, restart);
   // A host where nobody has a password has lost nothing by this write, and its gettys are still worth keeping.
   if (!rows.some(({ now }) => now.trust > Trust.None && !now.noAccount && !isUnseenScreen(now.name, before)))
     return verdictOn(rows, before);
@@ -100,8 +100,16 @@ function rowsOf(before: System, after: System, restart: boolean): Row[] {
           way.parts !== now.next.parts && now.next.trust > Trust.None;
     const getsRival = starting.some((other) => other !== name && portOf(other, before) === portOf(name, before));
     const isRisked = renewed && now.trust < Trust.Proven && !now.isCurrent;
-    const changes = differs || effect === "stops" || getsRival || isRisked;
-    return { name, line, now, after: way, starts: renewed || effect === "starts", changes };
+    const isUndermined = !differs && altersRespawn(now, before, after);
+    const changes = differs || effect === "stops" || getsRival || isRisked || isUndermined;
+    return {
+      name,
+      line,
+      now: isUndermined ? { ...now, byHand: true, trust: Math.min(now.trust, Trust.Triable) } : now,
+      after: way,
+      starts: renewed || effect === "starts",
+      changes,
+    };
   });
 }
 

@@ -231,7 +231,10 @@ test("a line with device flags that leaves the program is removed by `unmanaged`
     { do: "declare", key: "a0", declaration: { flag: true }, inFile: false },
     { do: "remove", index: 0 },
   ];
-  play("openbsd", events.map((event) => ({ event, thenRuns: "a" })));
+  play(
+    "openbsd",
+    events.map((event) => ({ event, thenRuns: "a" })),
+  );
 });
 
 test("through any history of two owners, each run does what was shown and no more, and destroy gives all back", {

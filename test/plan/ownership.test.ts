@@ -198,6 +198,6 @@ describe("the record", () => {
   });
 
   test("is refused if it is from a newer release", () => {
-    expect(() => decodeRecord('{"version":3}', false, "")).toThrow(/format 3.*Upgrade/);
+    expect(() => decodeRecord('{"version":4}', false, "")).toThrow(/format 4.*Upgrade/);
   });
 });

@@ -182,10 +182,10 @@ describe("on a host", () => {
 
   test("state from a newer release is refused by every operation", async () => {
     const { id, outs, inputs } = await created();
-    const newer = { ...outs, __saved: '{"version":3}' };
+    const newer = { ...outs, __saved: '{"version":4}' };
     for (const operation of ["diff", "read", "update", "delete"]) {
       await expect(provider()[operation](id, newer, inputs)).rejects.toThrow(
-        /state has format 3.*Upgrade pulumi-bsd-ttys/,
+        /state has format 4.*Upgrade pulumi-bsd-ttys/,
       );
     }
   });

@@ -177,6 +177,28 @@ describe.each(["freebsd", "netbsd", "openbsd"])("on %s", (dialect) => {
     expect([off.lines({ B: ON }).verdict, off.lines({ A: ON }).verdict]).toEqual(["last-login", "go"]);
   });
 
+  test("until a reload, the class that init still starts the last login with is guarded too", () => {
+    const edited = host(dialect, ALONE, { edit: (text) => text.replace("std.9600", "Pc") });
+    const verdicts = [{ to: 2 }, { lo: "login" }, { absent: true }, { im: "x" }].map(
+      (change) => edited.classes({ "std.9600": change }).verdict,
+    );
+    expect(verdicts).toEqual(["last-login", "last-login", "last-login", "go"]);
+    expect(edited.classes({ "std.38400": { to: 2 } }).verdict).toBe("go");
+  });
+
+  test("a session hides which class that is, even if it began after the edit", () => {
+    const verdictWith = (ttys, change) =>
+      host(dialect, ALONE, { busy: { A: { ...SHELL, seconds: 5 } }, facts: { edits: { ttys } } }).classes(change)
+        .verdict;
+    const byHand = { ...EDITED, isSinceBoot: true };
+    expect([
+      verdictWith(byHand, { Pc: { to: 2 } }),
+      verdictWith(byHand, { Pc: { im: "x" }, fresh: { to: 2 } }),
+      verdictWith({ ...byHand, outdated: [] }, { Pc: { to: 2 } }),
+      verdictWith(EDITED, { Pc: { to: 2 } }),
+    ]).toEqual(["last-login", "go", "go", "go"]);
+  });
+
   test("a reload that would start a second getty on the last login's port is refused", () => {
     const edit = (text) => text.replace(/^(console.*) off/m, "$1 on");
     expect(host(dialect, line("console", "off") + ALONE, { edit }).lines({ B: { comment: "x" } }).verdict).toBe(

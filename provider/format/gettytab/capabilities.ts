@@ -5,6 +5,12 @@ import { nameProblem } from "../values";
 /** Text is `al=guest`, a number `sp#9600`, `true` is `ht` and `false` is `ht@`. `""` removes the capability. */
 export type Capabilities = Record<string, CapabilityValue>;
 export type CapabilityValue = string | number | boolean;
+/** Written as it stands, in gettytab's own escapes. `{ raw: "" }` is `im=`. */
+export interface RawValue {
+  raw: string;
+}
+export type DeclaredValue = CapabilityValue | RawValue;
+export type DeclaredCapabilities = Record<string, DeclaredValue>;
 export type CapabilityType = "text" | "number" | "flag";
 
 const listed = (names: string): string[] => names.split(" ");
@@ -117,6 +123,7 @@ export function capabilityProblem(name: string, value: unknown, dialect?: Dialec
   if (value === false) return undefined;
   if (dialect && !hasCapability(name, dialect)) return `is not a capability on ${missingOn(name, dialect)}`;
 
+  if (isRaw(value) && type !== "flag") return rawProblem(name, type, value.raw);
   if (type === "flag") return value === true ? undefined : EXPECTED.flag;
   if (type === "number")
     return typeof value === "number" && Number.isInteger(value) && value >= 0 && value <= LARGEST
@@ -126,6 +133,20 @@ export function capabilityProblem(name: string, value: unknown, dialect?: Dialec
   if (/[\0\p{Cs}]/u.test(value)) return "must not contain a NUL or half a character.";
   const problem = name === "tc" ? inclusionProblem(value) : undefined;
   return problem && `${problem}.`;
+}
+
+export const isRaw = (value: unknown): value is RawValue =>
+  typeof value === "object" && value !== null && typeof (value as RawValue).raw === "string";
+
+/** As cgetnum(3) reads one to its end. */
+export const NUMBER = /^(0[0-7]*|0x[\da-f]+|[1-9]\d*)$/i;
+
+function rawProblem(name: string, type: CapabilityType, raw: string): string | undefined {
+  if (type === "number") return NUMBER.test(raw) && Number(raw) <= LARGEST ? undefined : EXPECTED.number;
+  if (name === "tc") return "must be the name of a class, which has no escapes and so no `raw`.";
+  if (/^@|:|(?!\t)[\p{Cc}\p{Cs}]/u.test(raw))
+    return "cannot be written as it stands. In `raw`, write a colon as \\072, a leading @ as \\100, and a control character as its escape.";
+  return undefined;
 }
 
 /** Unlike other text, the name after `tc=` is taken as it stands, so that nothing in it can be escaped. */

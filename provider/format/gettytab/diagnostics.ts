@@ -1,5 +1,6 @@
 import { type Diagnostic, error, type Problem, show, warning } from "../diagnostic";
 import { type Dialect, TRAITS } from "../dialects";
+import { conflictsIn, diagnoseMerge, hasMergeMarker, isInConflict } from "../merge-markers";
 import { nearestHint } from "../nearest";
 import { BYTE_ORDER_MARK, printable, type Raw, toText } from "../text";
 import { CAPABILITY_TYPES, type CapabilityType, capabilityHint, hasCapability, missingOn } from "./capabilities";
@@ -14,7 +15,9 @@ const MOST_COMPARED = 300;
 export function diagnoseClasses(content: Raw, dialect: Dialect): Diagnostic[] {
   const table = new ClassTable(content, dialect);
   const firstUse = new Map<Raw, number>();
-  return parseEntries(content, dialect).flatMap((entry, index, entries): Diagnostic[] => {
+  const conflicts = conflictsIn(content);
+  const ofEntries = parseEntries(content, dialect).flatMap((entry, index, entries): Diagnostic[] => {
+    if (isInConflict(conflicts, entry)) return [];
     // The rest of a class that a carriage return has cut short is no fault of its own.
     if (entries[index - 1]?.body.endsWith("\\\r")) return [];
     const line = entry.number;
@@ -26,11 +29,17 @@ export function diagnoseClasses(content: Raw, dialect: Dialect): Diagnostic[] {
     for (const name of entry.names) if (!firstUse.has(name)) firstUse.set(name, line);
     return [...problems.flatMap((problem) => (problem ? [{ line, ...problem }] : [])), ...diagnoseFields(entry)];
   });
+  return [...diagnoseMerge(content), ...ofEntries].sort((a, b) => a.line - b.line);
 }
 
 /** A fault that moves the end of an entry, so that no edit of it can be trusted. */
 export function damageOf(entry: ClassEntry): Problem | undefined {
   const { title } = TRAITS[entry.dialect];
+  if (entry.body.includes("\n") && hasMergeMarker(entry.body))
+    return error(
+      "unfinished-merge",
+      "a marker of an unfinished merge cuts it short. Keep one side, and take every marker out.",
+    );
   if (entry.name !== undefined && entry.body.endsWith("\\\r")) {
     return error(
       "carriage-return",
@@ -84,27 +93,34 @@ export function describeFault(fault: Exclude<ClassFault, { kind: "missing" }>): 
     : `includes \`${printable(fault.included)}\`, which the file does not have`;
 }
 
+/** Why a line cannot use a class, where the file lacks it. */
+export function missingClass(name: string, table: ClassTable): string | undefined {
+  if (table.faultOf(name)?.kind !== "missing") return undefined;
+  return printable(`has no class \`${name}\`.${hintFor(name, table)}`);
+}
+
+const hintFor = (wanted: string, table: ClassTable): string =>
+  printable(nearestHint(wanted, table.names.slice(0, MOST_COMPARED))) || " Correct the name, or add that class.";
+
 function references({ name }: ClassEntry, table: ClassTable): Problem | undefined {
   if (name === undefined) return undefined;
   const fault = table.faultOf(toText(name));
-  const hint = (wanted: string): string =>
-    printable(nearestHint(wanted, table.names.slice(0, MOST_COMPARED))) || " Correct the name, or add that class.";
   if (fault && fault.kind !== "missing") {
-    const remedy = fault.kind === "loop" ? " Remove one `tc=`." : hint(fault.included);
+    const remedy = fault.kind === "loop" ? " Remove one `tc=`." : hintFor(fault.included, table);
     return error("broken-class", `${show(name)} ${describeFault(fault)}, so getty drops the whole class.${remedy}`);
   }
   const next = table.own(toText(name))?.nx;
   if (typeof next !== "string" || next === "" || table.faultOf(next)?.kind !== "missing") return undefined;
   return warning(
     "unknown-class",
-    `after a break ${show(name)} goes on to \`${printable(next)}\`, which the file does not have.${hint(next)}`,
+    `after a break ${show(name)} goes on to \`${printable(next)}\`, which the file does not have.${hintFor(next, table)}`,
   );
 }
 
 function duplicate(name: Raw, first: number | undefined): Problem {
   return warning(
     "duplicate-name",
-    `${show(name)} is also on line ${first}, and getty finds only that one. Remove one, or rename it.`,
+    `${show(name)} is also on line ${first}, and getty finds only that one. Remove or rename one, or declare \`unique: true\`.`,
   );
 }
 

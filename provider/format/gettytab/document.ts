@@ -2,7 +2,13 @@ import type { Diagnostic } from "../diagnostic";
 import { type Dialect, requireDialect } from "../dialects";
 import { TtysError, within } from "../errors";
 import { decodeFile, printable, type Raw, toRaw, toText } from "../text";
-import { type Capabilities, capabilityProblem, classNameProblem } from "./capabilities";
+import {
+  type Capabilities,
+  capabilityProblem,
+  classNameProblem,
+  type DeclaredCapabilities,
+  type RawValue,
+} from "./capabilities";
 import { diagnoseClasses } from "./diagnostics";
 import { ClassEditor } from "./editor";
 import { parseEntries } from "./entry";
@@ -64,16 +70,31 @@ export class GettytabDocument {
     return own && Object.fromEntries(sayable);
   }
 
+  /** How the class's own entry spells a capability's value, where a declaration can repeat that. */
+  raw(name: string, capability: string): RawValue | undefined {
+    const spelling = this.table.spelling(name, capability);
+    const value =
+      spelling === undefined || toRaw(toText(spelling)) !== spelling ? undefined : { raw: toText(spelling) };
+    return value && !capabilityProblem(capability, value, this.dialect) ? value : undefined;
+  }
+
   /** The class with all that it inherits, from `tc=` and from `default`. */
   resolve(name: string): ResolvedClass {
     return structuredClone(this.table.resolve(name));
   }
 
   /** Changes these capabilities of a class, or adds the class. If that cannot be done, throws and changes nothing. */
-  set(name: string, capabilities: Capabilities): this {
+  set(name: string, capabilities: DeclaredCapabilities): this {
     const problem = classNameProblem(name);
     if (problem) throw new TtysError("invalid-value", `\`name\` ${problem}.`);
     within(name, () => this.editor.set(toRaw(name), capabilities));
+    this.read = undefined;
+    return this;
+  }
+
+  /** Of several classes with this name, keeps the first, which is the one that getty finds. */
+  removeDuplicates(name: string): this {
+    this.editor.removeDuplicates(toRaw(name));
     this.read = undefined;
     return this;
   }

@@ -2,17 +2,17 @@ import { type Dialect, TRAITS } from "../dialects";
 import { TtysError } from "../errors";
 import { Slots } from "../slots";
 import { printable, type Raw, toText } from "../text";
-import { type Capabilities, capabilityProblem } from "./capabilities";
+import { type Capabilities, capabilityProblem, type DeclaredCapabilities, isRaw } from "./capabilities";
 import { damageOf } from "./diagnostics";
 import { type ClassEntry, dangles, parseEntry } from "./entry";
 import { composeEntry, setField } from "./set-capability";
 import { ClassTable } from "./table";
-import { spellCapability } from "./values";
+import { isMet, spellCapability } from "./values";
 
 /** The capabilities of `wanted` that `actual` does not have. */
-export function unmetCapabilities(wanted: Capabilities, actual: Capabilities | undefined): string[] {
+export function unmetCapabilities(wanted: DeclaredCapabilities, actual: Capabilities | undefined): string[] {
   const held = new Map(Object.entries(actual ?? {}));
-  return Object.keys(wanted).filter((key) => wanted[key] !== (held.get(key) ?? ""));
+  return Object.keys(wanted).filter((key) => !isMet(key, wanted[key] ?? "", held.get(key)));
 }
 
 /** Edits the entries of one gettytab by any of their names, which are raw bytes. Capabilities are text. */
@@ -30,7 +30,7 @@ export class ClassEditor extends Slots<ClassEntry> {
   }
 
   /** Edits the entry, or adds it at the end. If it throws, nothing has changed. */
-  set(name: Raw, wanted: Capabilities): void {
+  set(name: Raw, wanted: DeclaredCapabilities): void {
     this.requireValid(wanted);
     const keys = Object.keys(wanted).sort(inWrittenOrder);
     const spell = (key: string): Raw | undefined =>
@@ -52,7 +52,8 @@ export class ClassEditor extends Slots<ClassEntry> {
     let entry = found.end === "" ? this.syntax.parse(`${found.text}\n`, found.number) : found;
     const unmetAlone = unmetCapabilities(wanted, new ClassTable(entry.text, this.dialect).own(toText(name)));
     for (const key of keys) {
-      if (wanted[key] === "" || unmetAlone.includes(key)) entry = setField(entry, key, spell(key));
+      const isRespelt = isRaw(wanted[key]) && !entry.fields.some(({ spelling }) => spelling === spell(key));
+      if (wanted[key] === "" || isRespelt || unmetAlone.includes(key)) entry = setField(entry, key, spell(key));
     }
     for (const key of this.overriddenByInclusion(entry, found, name, wanted))
       entry = setField(setField(entry, key, undefined), key, spell(key));
@@ -66,7 +67,7 @@ export class ClassEditor extends Slots<ClassEntry> {
     super.remove(name);
   }
 
-  private requireValid(wanted: Capabilities): void {
+  private requireValid(wanted: DeclaredCapabilities): void {
     if (this.dialect === "43bsd")
       throw new TtysError(
         "unsupported-word",
@@ -79,7 +80,7 @@ export class ClassEditor extends Slots<ClassEntry> {
   }
 
   /** A capability that stands after `tc=` counts only if the included class lacks it. Where it does count, it may stay. */
-  private overriddenByInclusion(entry: ClassEntry, old: ClassEntry, name: Raw, wanted: Capabilities): string[] {
+  private overriddenByInclusion(entry: ClassEntry, old: ClassEntry, name: Raw, wanted: DeclaredCapabilities): string[] {
     if (!entry.fields.slice(0, -1).some((field) => field.name === "tc")) return [];
     const content = this.lines.map(
       (each) => (each.number === old.number && each.body === old.body ? entry : each).text,

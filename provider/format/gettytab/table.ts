@@ -75,6 +75,13 @@ export class ClassTable {
     return Object.fromEntries(own);
   }
 
+  /** What stands after the `=` or `#` of one of the class's own capabilities. */
+  spelling(name: string, key: string): Raw | undefined {
+    const mark = MARKS[CAPABILITY_TYPES.get(key) ?? "text"];
+    const found = this.find(toRaw(name))?.capabilities.find((each) => each.name === key && each.mark === mark);
+    return found?.spelling.slice(key.length + 1);
+  }
+
   /** Callers share the result, since most lines of a host have one class. */
   resolve(name: string): ResolvedClass {
     const known = this.resolved.get(name);

@@ -1,5 +1,5 @@
-import { type Raw, toRaw } from "../text";
-import type { CapabilityValue } from "./capabilities";
+import { printable, type Raw, toRaw, toText } from "../text";
+import { CAPABILITY_TYPES, type CapabilityValue, type DeclaredValue, isRaw } from "./capabilities";
 
 const LETTERS: Readonly<Record<string, string>> = { b: "\b", t: "\t", n: "\n", f: "\f", r: "\r", e: "\x1b", c: ":" };
 
@@ -41,8 +41,35 @@ function escapeText(value: Raw): Raw {
 }
 
 /** The field that gives a capability this value. */
-export function spellCapability(name: string, value: CapabilityValue): Raw {
+export function spellCapability(name: string, value: DeclaredValue): Raw {
+  if (isRaw(value)) return `${name}${CAPABILITY_TYPES.get(name) === "number" ? "#" : "="}${toRaw(value.raw)}`;
   if (typeof value === "boolean") return value ? name : `${name}@`;
   if (typeof value === "number") return `${name}#${value}`;
   return `${name}=${name === "tc" ? toRaw(value) : escapeText(toRaw(value))}`;
+}
+
+/** Whether a capability is as declared, where getty reads `held` from the class. `""` asks for none. */
+export function isMet(name: string, declared: DeclaredValue, held: CapabilityValue | undefined): boolean {
+  if (!isRaw(declared)) return declared === (held ?? "");
+  if (CAPABILITY_TYPES.get(name) === "number") return readNumber(declared.raw) === held;
+  return [true, false].some((knowsDelete) => toText(readText(toRaw(declared.raw), knowsDelete)) === held);
+}
+
+/** A regular expression and two modem chats, in which a backslash or a caret has a meaning of its own. */
+const HAVE_OWN_ESCAPES = ["he", "ac", "ic"];
+
+/** What to say of text that looks as if it were already in gettytab's escapes. `spell` words the two ways to mean that. */
+export function literalEscapes(
+  name: string,
+  value: DeclaredValue,
+  spell = (meant: string, raw: string): string =>
+    `\`${name}: ${JSON.stringify(meant)}\` or \`${name}: { raw: '${raw.replaceAll("'", "''")}' }\``,
+): string | undefined {
+  if (typeof value !== "string" || HAVE_OWN_ESCAPES.includes(name)) return undefined;
+  const [found] = /\\([rntbfEe]|[0-7]{1,3})|\^[@A-Z[\\\]?]/.exec(value) ?? [];
+  if (!found) return undefined;
+  const ways = spell(toText(readText(toRaw(value), true)), value.replaceAll(":", "\\072"));
+  return printable(
+    `\`${found}\` in \`${name}\` is written as literal text, and not as an escape. If you mean the escape, say ${ways}.`,
+  );
 }

@@ -1,11 +1,13 @@
 import { type Diagnostic, error, type Problem, show, warning } from "../diagnostic";
 import { DIALECTS, TRAITS, type Traits } from "../dialects";
+import { diagnoseMerge, hasMergeMarker } from "../merge-markers";
 import { BYTE_ORDER_MARK, printable, type Raw, toText } from "../text";
 import { isOneOf } from "../values";
 import { differences, STATUSES } from "./fields";
 import { isTooLong, keywordOf } from "./getttyent";
 import { gettyArgumentProblem } from "./getty-command";
 import { dangles, fieldsAsMeant, fieldsAsRead, type Line, NO_BREAK_SPACE } from "./line";
+import { devicePathProblem, quotesProblem } from "./pasted";
 import { unquotedCommandEnd } from "./unquoted";
 
 const CURLY_QUOTES = /\xe2\x80[\x9c-\x9e]|(?<![\x80-\xff])[\x93\x94]/;
@@ -13,7 +15,8 @@ const EVERY_WORD = new Set(DIALECTS.flatMap((dialect) => [...TRAITS[dialect].wor
 
 export function diagnose(lines: readonly Line[]): Diagnostic[] {
   const firstUse = new Map<Raw, number>();
-  return lines.flatMap((line) => {
+  const ofLines = lines.flatMap((line) => {
+    if (hasMergeMarker(line.body)) return [];
     const problems = problemsOf(line);
     if (line.name !== undefined) {
       const first = firstUse.get(line.name);
@@ -22,17 +25,26 @@ export function diagnose(lines: readonly Line[]): Diagnostic[] {
     }
     return problems.map((problem) => ({ line: line.number, ...problem }));
   });
+  return [...diagnoseMerge(lines.map(({ text }) => text).join("")), ...ofLines].sort((a, b) => a.line - b.line);
 }
 
 export function problemsOf(line: Line): Problem[] {
   const damage = damageOf(line);
   if (damage) return [damage];
+  const quotes = pastedQuotes(line);
+  if (quotes) return [quotes];
   const unknown = unknownWord(line);
   // A command that has lost its quotes has lost its class too, and that needs saying only once.
   const misuse = unquotedCommandEnd(line) === undefined ? gettyArguments(line) : undefined;
-  return [misreading(line), missingType(line), unknown, backslashes(line), nothingToRun(line), misuse].filter(
-    (problem) => problem !== undefined,
-  );
+  return [
+    misreading(line),
+    missingType(line),
+    unknown,
+    backslashes(line),
+    nothingToRun(line),
+    pathAsName(line),
+    misuse,
+  ].filter((problem) => problem !== undefined);
 }
 
 /** A fault that moves the borders between fields, so that no edit of one field can be trusted. */
@@ -146,6 +158,18 @@ function gettyArguments(line: Line): Problem | undefined {
   return (fields.status === "off" ? warning : error)("getty-arguments", printable(toText(problem)));
 }
 
+function pastedQuotes({ words: [, command], traits }: Line): Problem | undefined {
+  const problem =
+    command && quotesProblem(command.spelling.startsWith('""/') ? command.spelling : command.value, traits);
+  return problem ? error("quoted-command", problem) : undefined;
+}
+
+function pathAsName(line: Line): Problem | undefined {
+  const problem = line.name === undefined ? undefined : devicePathProblem(toText(line.name));
+  if (!problem) return undefined;
+  return (fieldsAsMeant(line).status === "off" ? warning : error)("device-path", printable(problem));
+}
+
 function backslashes(line: Line): Problem | undefined {
   const { title, fparseln } = line.traits;
   if (!fparseln) return undefined;
@@ -175,6 +199,6 @@ function nothingToRun(line: Line): Problem | undefined {
 function duplicate(name: Raw, first: number): Problem {
   return warning(
     "duplicate-name",
-    `${show(name)} is also on line ${first}, and a reload can stop its process. Remove one, or comment it out.`,
+    `${show(name)} is also on line ${first}, and a reload can stop its process. Remove one, or declare \`unique: true\`.`,
   );
 }

@@ -57,6 +57,12 @@ export class TtysDocument {
     return this;
   }
 
+  /** Of several lines with this name, keeps the first that is on, or else the first. */
+  removeDuplicates(name: string): this {
+    this.editor.removeDuplicates(toRaw(name));
+    return this;
+  }
+
   /** Removes a line, if it is there. */
   remove(name: string): this {
     within(printable(name), () => this.editor.remove(toRaw(name)));

@@ -5,7 +5,7 @@ import { Slots } from "../slots";
 import { printable, type Raw, toText } from "../text";
 import { keepColumn } from "./columns";
 import type { Fields } from "./fields";
-import { commentedOut, dangles, type Line, parseLine } from "./line";
+import { commentedOut, dangles, fieldsAsRead, type Line, parseLine } from "./line";
 import { columnModel, composeLine } from "./new-line";
 import { isInactivePty } from "./patterns";
 import { rewriteLine } from "./rewrite";
@@ -23,6 +23,8 @@ export class Editor extends Slots<Line> {
       parse: (text, number) => parseLine(text, traits, number),
       namesOf: ({ name }) => (name === undefined ? [] : [name]),
       dangles,
+      // login reads the first of them, but init starts each one that is on.
+      inUse: (lines) => lines.find((line) => (fieldsAsRead(line)?.status ?? "off") !== "off"),
     });
     this.model = columnModel(asRead);
   }

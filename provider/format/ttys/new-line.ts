@@ -24,6 +24,7 @@ export function composeLine(
   const { command, type } = fields;
   let line = parseLine([name, command, type].map((value) => spell(value, traits)).join(" ") + lineEnd, traits, 0);
   if (fields.status === "off") line = setField(line, "status", "off");
+  if (fields.secure === false) line = setField(line, "secure", false);
   const { comment, ...words } = fields;
   const compact = rewriteLine(line, fields, lineEnd);
   let aligned = align(rewriteLine(line, words, lineEnd), model);

@@ -1,3 +1,4 @@
+import { hasMergeMarker } from "../merge-markers";
 import { toRaw, toText } from "../text";
 import type { Fields } from "./fields";
 import { fieldsAsMeant, type Line } from "./line";
@@ -64,7 +65,7 @@ export function isInactivePty(line: Line | Fields): boolean {
   return status === "off" && (type === "network" || (network === true && (command === "none" || command === "")));
 }
 
-/** A name that is not UTF-8 cannot be declared, and so cannot be matched either. */
-export function matchableName({ name }: Line): string | undefined {
-  return name !== undefined && toRaw(toText(name)) === name ? toText(name) : undefined;
+/** A name that is not UTF-8 cannot be declared, and so cannot be matched either. Nor is a merge's marker a line. */
+export function matchableName({ name, body }: Line): string | undefined {
+  return name !== undefined && toRaw(toText(name)) === name && !hasMergeMarker(body) ? toText(name) : undefined;
 }

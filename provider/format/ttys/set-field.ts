@@ -20,7 +20,9 @@ export function setField(line: Line, field: FieldName, value: Raw | boolean): Li
   if (isOneOf(SETTINGS, field)) {
     return setWord(line, field, value === "" ? undefined : `${field}=${spell(String(value), line.traits)}`);
   }
-  return setWord(line, field, value ? field : undefined);
+  // Audits, such as lynis's, look for this word on the console's line. Leaving `secure` out means the same to init.
+  const isSpeltOut = field === "secure" && line.name === "console" && line.traits.words.has("insecure");
+  return setWord(line, field, value ? field : isSpeltOut ? "insecure" : undefined);
 }
 
 function splice(line: Line, start: number, end: number, text: Raw): Line {

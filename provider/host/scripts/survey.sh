@@ -86,10 +86,23 @@ case $identity in
 FreeBSD\ *)
 	section jailed
 	sysctl -n security.jail.jailed 2>/dev/null
+	if [ -n "$root" ]; then
+		section jails
+		# Those that run, and those that are only configured.
+		jls path 2>/dev/null
+		jail -e '
+' 2>/dev/null | grep '^path='
+	fi
 	section console
 	sysctl -n kern.console 2>/dev/null
 	;;
 DragonFly\ *)
+	section jailed
+	sysctl -n jail.jailed 2>/dev/null
+	if [ -n "$root" ]; then
+		section jails
+		jls 2>/dev/null | awk 'NR > 1 { print $3 }'
+	fi
 	section console
 	# The kernel gives only the device's number.
 	stat -f '%r %N' /dev/tty* /dev/dcons /dev/consolectl 2>/dev/null |
@@ -107,6 +120,10 @@ case $identity in NetBSD\ *)
 	mount
 	;;
 esac
+if [ -n "$root" ]; then
+	section real-root
+	(cd "$root" && pwd -P)
+fi
 section vendor
 show /etc/platform
 show /etc/version

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { TRAITS } from "../../format/dialects";
-import { isIgnored } from "../../format/gettytab/capabilities";
+import { isIgnored, isRaw } from "../../format/gettytab/capabilities";
+import { literalEscapes } from "../../format/gettytab/values";
 import { type Raw, toText } from "../../format/text";
 import { mapText } from "../../format/ttys/fields";
 import { gettyArgumentProblem, gettyClassOf } from "../../format/ttys/getty-command";
@@ -20,7 +21,10 @@ const DATABASE = "/etc/gettytab.db";
 /** The paths that the class guards want to know of. */
 export function classPathsToProbe(requests: readonly Request[]): string[] {
   const classes = requests.flatMap((request) => [...(request.classes ?? request.comingClasses ?? [])]);
-  const logins = classes.map(([, { capabilities }]) => capabilities?.lo).filter((path) => typeof path === "string");
+  const logins = classes
+    .map(([, { capabilities }]) => capabilities?.lo)
+    .map((lo) => (isRaw(lo) ? lo.raw : lo))
+    .filter((path) => typeof path === "string");
   return requests.some((request) => request.classes) ? [DATABASE, ...logins] : logins;
 }
 
@@ -79,7 +83,11 @@ export function guardsOfClasses(
       const refused = reached.some(([name]) => drawsOn(name, [change], after) && conductOf(name, after).breakage);
       return change.givenBack || !change.after
         ? []
-        : [...(refused ? [] : brokenUnused(change, before, after)), ...withoutEffect(change, after)];
+        : [
+            ...(refused ? [] : brokenUnused(change, before, after)),
+            ...withoutEffect(change, after),
+            ...literal(change, request),
+          ];
     });
     return {
       findings: [
@@ -187,6 +195,13 @@ function withoutEffect({ name, before, after }: Change, situation: Situation): F
           "`false` cancels only what comes through `tc=`, and getty still takes this from `default`. Remove it there.",
         )
       : [];
+  });
+}
+
+function literal({ name, before }: Change, { classes }: Request): Finding[] {
+  return Object.entries(classes?.get(name)?.capabilities ?? {}).flatMap(([key, value]) => {
+    const message = before?.capabilities?.[key] === value ? undefined : literalEscapes(key, value);
+    return message ? { code: "literal-escape", message: `in the class \`${name}\`, ${message}` } : [];
   });
 }
 

@@ -38,7 +38,7 @@ function sameTerminal(changes: readonly Change[], lines: readonly Change[], situ
 }
 
 function singleUser({ name, before, after, undeclared }: Change, { dialect, facts }: Situation): Finding | undefined {
-  if (name !== "console" || dialect === "43bsd" || undeclared) return undefined;
+  if (name !== "console" || dialect === "43bsd" || undeclared || facts.isJail) return undefined;
   if (before && !after) {
     return {
       code: "console-removed",

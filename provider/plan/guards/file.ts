@@ -1,6 +1,7 @@
 import { TRAITS } from "../../format/dialects";
+import { conflictsIn, describeConflict } from "../../format/merge-markers";
 import { toText } from "../../format/text";
-import { fieldsAsRead } from "../../format/ttys/line";
+import { fieldsAsRead, type Line } from "../../format/ttys/line";
 import type { Change } from "../../system/change";
 import { effectOf } from "../../system/effects";
 import type { Finding } from "../findings";
@@ -13,14 +14,31 @@ interface Seen {
 }
 
 /** The guards of how init takes the file as a whole. */
-export function guardFile(changes: readonly Change[], situation: Situation): Finding[] {
-  const seen = situation.lines.flatMap((line): Seen[] => {
+export function guardFile(changes: readonly Change[], situation: Situation, result: readonly Line[]): Finding[] {
+  const seen = seenIn(situation.lines);
+  return [
+    duplicates(seenIn(result), situation),
+    utmpSlots(seen, situation, changes),
+    dragonflyIdle(seen, situation, changes),
+  ].filter((finding) => finding !== undefined);
+}
+
+function seenIn(lines: readonly Line[]): Seen[] {
+  return lines.flatMap((line) => {
     const fields = fieldsAsRead(line);
-    return fields ? [{ name: toText(line.name ?? ""), number: line.number, enabled: fields.status !== "off" }] : [];
+    return fields ? { name: toText(line.name ?? ""), number: line.number, enabled: fields.status !== "off" } : [];
   });
-  return [duplicates, utmpSlots, dragonflyIdle]
-    .map((guard) => guard(seen, situation, changes))
-    .filter((finding) => finding !== undefined);
+}
+
+/** Said whether or not anything changes, and of both files. */
+export function unfinishedMerges({ lines, facts }: Situation): Finding[] {
+  const files = { ttys: lines.map(({ text }) => text).join(""), gettytab: facts.gettytab ?? "" };
+  return Object.entries(files).flatMap(([file, content]) =>
+    conflictsIn(content).map((each) => ({
+      code: "unfinished-merge",
+      message: `in ${file}, ${describeConflict(each)}`,
+    })),
+  );
 }
 
 function duplicates(seen: readonly Seen[], { reload }: Situation): Finding | undefined {
@@ -34,7 +52,7 @@ function duplicates(seen: readonly Seen[], { reload }: Situation): Finding | und
   if (pairs.length === 0 || reload === false) return undefined;
   return {
     code: "duplicate-name",
-    message: `the file repeats ${pairs.join(", ")}, and the reload can stop what runs there. Remove one line of each pair.`,
+    message: `the file repeats ${pairs.join(", ")}, and the reload can stop what runs there. Remove one line of each pair, or declare \`unique: true\`.`,
   };
 }
 

@@ -28,6 +28,7 @@ export function gettytabGuardsFor(
     const verdict = judgeWrite(before, after, restarts);
     const file = fieldsByName(before.lines);
     const hasPart = (change: Change): boolean =>
+      verdict.byHand.length > 0 ||
       verdict.given.some((name) =>
         [before, after].some((side) => conductOfLine(file.get(name), side)?.chain.includes(change.name)),
       );

@@ -27,6 +27,13 @@ const APPLIANCES = [
     markers: ["/etc/nanobsd.conf", "/etc/diskless"],
     fate: "keeps /etc in memory, so the edit is lost at reboot. Save the file to /cfg.",
   },
+  {
+    name: "XigmaNAS",
+    markers: [],
+    // A `-full` installation keeps /etc on its disk.
+    platform: /^\w+-(embedded|liveCD|liveUSB)$/m,
+    fate: "loads /etc into memory from its image, so the edit is lost at reboot. Use its console settings, or a command script.",
+  },
 ];
 
 export const APPLIANCE_MARKERS: readonly string[] = APPLIANCES.flatMap((appliance) => appliance.markers);
@@ -83,8 +90,9 @@ function obstacle(situation: Situation): Finding | undefined {
 
 function appliance(facts: Facts): Finding | undefined {
   const found = APPLIANCES.find(
-    ({ name, markers }) =>
-      facts.vendor.includes(name) || markers.some((marker) => (facts.paths.get(marker) ?? "missing") !== "missing"),
+    ({ name, markers, platform }) =>
+      (platform?.test(facts.vendor) ?? facts.vendor.includes(name)) ||
+      markers.some((marker) => (facts.paths.get(marker) ?? "missing") !== "missing"),
   );
   return found && { code: "appliance", message: `this is ${found.name}, which ${found.fate}` };
 }

@@ -1,7 +1,8 @@
-import type { Line } from "../../format/ttys/line";
+import { toRaw } from "../../format/text";
+import { fieldsAsRead, type Line } from "../../format/ttys/line";
 import type { Change } from "../../system/change";
 import { effectOf, endsProcess, isIdle } from "../../system/effects";
-import { isGetty } from "../../system/init";
+import { isEnabled, isGetty } from "../../system/init";
 import { pictureOf } from "../../system/running";
 import { portOf } from "../../system/terminals";
 import { judgeWrite, type Verdict } from "../../system/verdict";
@@ -58,7 +59,7 @@ export function guardsFor(
       ...guardProcesses(situation),
       ...(all.some(hasPart) || verdict.byHand.length > 0 ? guardWaysIn(verdict, situation) : []),
       ...guardConsole(all, lines, situation),
-      ...guardFile(own, situation),
+      ...guardFile(own, situation, result),
       ...all.flatMap((change) => [
         ...guardSessions(change, request, lines, situation),
         ...(change.givenBack ? [] : [...guardProgram(change, situation), ...guardClass(change, situation)]),
@@ -70,7 +71,9 @@ export function guardsFor(
 
 /** When one of two gettys on a terminal ends, the other stays but hears nothing more. */
 function withDeafened(change: Change, request: Request, lines: readonly Change[], situation: Situation): Change {
-  if (situation.reload === false || !situation.running || !endsProcess(change, situation, request)) return change;
+  if (situation.reload === false || !situation.running) return change;
+  if (losesSecondGetty(change, situation)) return { ...change, mustRestart: [change.name] };
+  if (!endsProcess(change, situation, request)) return change;
   const deafened = twinsOf(change.name, lines, "before", situation).filter(
     (twin) =>
       isGetty(twin.before?.fields) &&
@@ -78,4 +81,12 @@ function withDeafened(change: Change, request: Request, lines: readonly Change[]
       isIdle(twin, situation),
   );
   return deafened.length > 0 ? { ...change, mustRestart: deafened.map(({ name }) => name) } : change;
+}
+
+/** At boot init starts each of a name's lines that is on. */
+function losesSecondGetty(change: Change, situation: Situation): boolean {
+  const { name, before, after, undeclared } = change;
+  if (undeclared || !before?.text.includes("\n") || !isGetty(after?.fields) || !isEnabled(after?.fields)) return false;
+  const started = situation.lines.filter((line) => line.name === toRaw(name) && isEnabled(fieldsAsRead(line)));
+  return started.length > 1 && effectOf(change, situation) !== "starts" && isIdle(change, situation);
 }

@@ -2,6 +2,7 @@ import { TRAITS } from "../../format/dialects";
 import { groupBy } from "../../format/group-by";
 import { NOT_SECURE } from "../../system/accounts";
 import type { Change } from "../../system/change";
+import { activityOn } from "../../system/running";
 import type { Verdict } from "../../system/verdict";
 import type { Finding } from "../findings";
 import type { Request } from "../request";
@@ -35,13 +36,14 @@ export function guardWaysIn(verdict: Verdict, situation: Situation): Finding[] {
   return findings;
 }
 
-function lastLogin({ given, byHand, passedOver }: Verdict, { facts, dialect }: Situation): Finding {
+function lastLogin({ given, byHand, passedOver }: Verdict, situation: Situation): Finding {
+  const { facts, dialect } = situation;
   // Where init keeps the old getty anyway, a reload leaves no trace.
   const isSure = TRAITS[dialect].restartsOn.includes("command");
   const stays = given.some((name) => passedOver.has(name));
   const names = given.map((name) =>
     byHand.includes(name)
-      ? `${name} (which was edited by hand, and ${isSure ? "not reloaded" : "still runs as before"})`
+      ? `${name} (which ${activityOn(name, situation)?.command === undefined ? "may have been" : "was"} edited by hand, and ${isSure ? "not reloaded" : "still runs as before"})`
       : name,
   );
   const reasons = [...groupBy(passedOver.keys(), (name) => passedOver.get(name))].map(

@@ -3,6 +3,7 @@ import { ClassEditor, unmetCapabilities } from "../../format/gettytab/editor";
 import { type ClassEntry, parseEntries } from "../../format/gettytab/entry";
 import { setField } from "../../format/gettytab/set-capability";
 import { ClassTable } from "../../format/gettytab/table";
+import { groupBy } from "../../format/group-by";
 import { type Raw, toRaw, toText } from "../../format/text";
 import type { Situation } from "../situation";
 import type { Subject, View } from "./subject";
@@ -40,14 +41,21 @@ export function classSubject({ content, dialect }: Situation): Subject<ClassEntr
 function viewOf(content: Raw, dialect: Dialect): View<ClassEntry> {
   const units = parseEntries(content, dialect);
   const table = new ClassTable(content, dialect);
-  const byName = new Map(units.toReversed().flatMap((entry) => entry.names.map((name) => [name, entry] as const)));
-  const unitOf = (name: string): ClassEntry | undefined => byName.get(toRaw(name));
+  const byName = groupBy(
+    units.flatMap((entry) => entry.names.map((name) => ({ name, entry }))),
+    ({ name }) => name,
+  );
+  const bodyOf = (name: string): Raw | undefined =>
+    byName
+      .get(toRaw(name))
+      ?.map(({ entry }) => entry.body)
+      .join("\n");
   return {
     units,
-    unitOf,
+    bodyOf,
     stateOf(name) {
-      const entry = unitOf(name);
-      return entry && { text: toText(entry.body), fields: undefined, capabilities: table.own(name) };
+      const body = bodyOf(name);
+      return body === undefined ? undefined : { text: toText(body), fields: undefined, capabilities: table.own(name) };
     },
   };
 }

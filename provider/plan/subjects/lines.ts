@@ -1,4 +1,5 @@
 import { TRAITS } from "../../format/dialects";
+import { groupBy } from "../../format/group-by";
 import { type Raw, toRaw, toText } from "../../format/text";
 import { keepColumn } from "../../format/ttys/columns";
 import { Editor } from "../../format/ttys/editor";
@@ -47,15 +48,19 @@ export function lineSubject({ lines, content, dialect }: Situation): Subject<Lin
 }
 
 function viewOf(units: readonly Line[]): View<Line> {
-  const byName = new Map(units.map((line) => [line.name, line]));
-  const unitOf = (name: string): Line | undefined => byName.get(toRaw(name));
+  const byName = groupBy(units, (line) => line.name);
+  const bodyOf = (name: string): Raw | undefined =>
+    byName
+      .get(toRaw(name))
+      ?.map(({ body }) => body)
+      .join("\n");
   return {
     units,
-    unitOf,
+    bodyOf,
     stateOf(name) {
-      const line = unitOf(name);
+      const line = byName.get(toRaw(name))?.at(-1);
       const fields = line && fieldsAsRead(line);
-      return line && { text: toText(line.body), fields: fields && mapText(fields, toText) };
+      return line && { text: toText(bodyOf(name) ?? ""), fields: fields && mapText(fields, toText) };
     },
   };
 }

@@ -9,7 +9,8 @@ export type Declared = Declaration & ClassDeclaration;
 /** A whole file as the system reads it. */
 export interface View<U extends Unit = Unit> {
   readonly units: readonly U[];
-  unitOf(name: string): U | undefined;
+  /** With its duplicates, each on a row of its own. */
+  bodyOf(name: string): Raw | undefined;
   stateOf(name: string): LineState | undefined;
 }
 

@@ -1,15 +1,17 @@
 import type * as pulumi from "@pulumi/pulumi";
-import type { Capabilities } from "../../declaration/declaration";
+import type { Capabilities, DeclaredValue } from "../../format/gettytab/capabilities";
 import { type TargetArgs, TtysResource } from "./base";
 
 /** The inputs of a `GettyClass`. A capability that is not declared is not touched. */
 export interface GettyClassArgs extends TargetArgs {
   /** The class's name, as a line gives it to getty. Required. */
   name: pulumi.Input<string>;
-  /** Text is `al=guest`, a number `sp#9600`, `true` is `ht` and `false` is `ht@`. `""` removes one. Default: none. */
-  capabilities?: pulumi.Input<Record<string, pulumi.Input<Capabilities[string]>> | undefined>;
+  /** Text is `al=guest`, a number `sp#9600`, `true` is `ht` and `false` is `ht@`. `""` removes one, and `{ raw }` is written as it stands. Default: none. */
+  capabilities?: pulumi.Input<Record<string, pulumi.Input<DeclaredValue>> | undefined>;
   /** `true`: the file must have no such class, and no capability may be given. Default: false. */
   absent?: pulumi.Input<boolean | undefined>;
+  /** `true`: of several classes with this name, keep the first, which is the one that getty finds. Default: false. */
+  unique?: pulumi.Input<boolean | undefined>;
 }
 
 /**

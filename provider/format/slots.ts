@@ -47,6 +47,8 @@ export class Slots<U extends Unit> {
   private readonly byName = new Map<Raw, Slot<U>[]>();
   /** Removed duplicates, which no name finds, under the name that they were removed for. */
   private readonly setAside = new Map<Raw, Slot<U>[]>();
+  /** How far others' edits have moved the last place that could be found again. */
+  private shift = 0;
   private positions: Map<Slot<U>, number> | undefined;
   protected readonly lineEnd: string;
 
@@ -133,9 +135,11 @@ export class Slots<U extends Unit> {
   reserve(text: Raw, place: Place, duplicateOf?: Raw): void {
     const isAbove = (slot: Slot<U>): boolean => slot.line.body === place.above;
     const anchor = this.slots.findIndex(isAbove);
-    const unique = anchor >= 0 && anchor === this.slots.findLastIndex(isAbove);
+    const isDuplicate = [...this.setAside.values()].flat().some(isAbove);
+    if (anchor >= 0 && anchor === this.slots.findLastIndex(isAbove) && !isDuplicate)
+      this.shift = anchor + 1 - place.index;
     const slot = { line: this.syntax.parse(text, 0), removed: true };
-    this.insert(slot, unique ? anchor + 1 : Math.min(place.index, this.slots.length));
+    this.insert(slot, Math.min(place.index + this.shift, this.slots.length));
     if (duplicateOf === undefined) this.index(slot);
     else this.setAside.set(duplicateOf, [...(this.setAside.get(duplicateOf) ?? []), slot]);
   }

@@ -133,9 +133,10 @@ async function send(
       return { result: "dead", names: linesOf(reply, "watch"), undone: status !== "not-undone", dark };
     }
     case "reload-undone":
+    case "flags-undone":
       throw new TtysError(
         "reload-failed",
-        `the reload failed (${complaint || "it gave no reason"}), so the new login could not be tried, and ${situation.path} was put back. Correct that and run again.`,
+        `${status === "flags-undone" ? "ttyflags" : "the reload"} failed (${complaint || "it gave no reason"}), so the new login could not be tried, and ${situation.path} was put back. Correct that and run again.`,
       );
     case "busy":
     case "changed":

@@ -36,6 +36,11 @@ export const portOf = (name: string, system: System): string => terminalOf(name,
 /** Of two lines on one port, at least one has such a name. */
 export const isSecondName = (name: string): boolean => isConsoleAlias(name) || CALL_OUT.test(name);
 
+/** A call-out node cannot be opened while the port is open under another name, as the console's may be at any boot. */
+export function callsOutOnConsole(name: string, system: System): boolean {
+  return CALL_OUT.test(name) && (consolesOf(system)?.includes(portOf(name, system)) ?? false);
+}
+
 /** Where a person has to be in order to use a line. */
 export function seatOf(name: string, system: System): string {
   const port = portOf(name, system);

@@ -9,7 +9,7 @@ import { partsOfClass, partsOfLine, untriableAmong } from "./harmless";
 import { argumentsOf, deviceExists, isActive, isGetty, isGreeter } from "./init";
 import { asShown } from "./running";
 import type { System } from "./system";
-import { isScreen, isUnseenScreen, portOf } from "./terminals";
+import { callsOutOnConsole, isScreen, isUnseenScreen, portOf } from "./terminals";
 
 /** How far a line can be trusted to let someone in, from least to most. */
 export enum Trust {
@@ -68,6 +68,7 @@ export function onPaper(
       : isGetty(fields) && doubtful("what its own kind of getty does is not known"),
     rivals.length > 0 && doubtful(`${rivals.join(", ")} is on for the same terminal, and two gettys fight over it`),
     isUnseenScreen(name, system) && doubtful("no screen is the kernel's console, so there may be none"),
+    callsOutOnConsole(name, system) && doubtful("the console's call-out node is busy whenever the console is open"),
     untriable && doubtful(untriable),
     isActive(name, fields, system.facts) === undefined && doubtful("its condition cannot be told from here"),
   ].filter((limit) => typeof limit === "object");

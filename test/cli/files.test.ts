@@ -42,7 +42,7 @@ function tree(files = {}) {
   };
 }
 
-describe.concurrent("an unfinished merge", () => {
+describe("an unfinished merge", () => {
   const TTYS =
     line("ttyv0", "on secure", "Pc") + conflict(line("ttyu0", "on"), line("ttyu1", "off"), line("ttyu0", "off"));
   const GETTYTAB = `default:np:\nPc:\\\n${conflict("\t:ht:\n", "\t:ht:np:\n")}std.9600:sp#9600:\n`;
@@ -93,7 +93,7 @@ describe.concurrent("an unfinished merge", () => {
   });
 });
 
-describe.concurrent("a tree of another system", () => {
+describe("a tree of another system", () => {
   const TTY00 = line("tty00", "on local secure");
   const declared = { ttys: { tty00: { secure: false } }, allow: ["last-login"] };
 
@@ -185,7 +185,7 @@ describe("`secure: false` on the console", () => {
   });
 });
 
-describe.concurrent("gettytab's own escapes", () => {
+describe("gettytab's own escapes", () => {
   test("set warns of them and shows both ways to say it, and each way writes the escape", async () => {
     const set = (...words) => cli(["set", "-", "k", ...words], { input: "k:np:\n" });
     const { stdout, stderr } = await set("im=\\r\\nHello", "er=^H", "he=^[a-z]");
@@ -244,7 +244,7 @@ describe.concurrent("gettytab's own escapes", () => {
   });
 });
 
-describe.concurrent("lint", () => {
+describe("lint", () => {
   test("checks a ttys file against the gettytab that is given with it", async () => {
     const image = tree({
       "etc/ttys": line("ttyu0", "on", "std.96000") + line("ttyu1", "off", "nosuch") + line("ttyv0", "on", "Pc"),
@@ -280,7 +280,7 @@ describe.concurrent("lint", () => {
   });
 });
 
-describe.concurrent("standard input", () => {
+describe("standard input", () => {
   const input = line("ttyu0", "off") + line("ttyu0", "on");
 
   test("show and lint read it", async () => {

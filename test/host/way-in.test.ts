@@ -86,6 +86,13 @@ needing("openssh")("a way in", { concurrent: true }, () => {
       }
     });
 
+    const BROKEN = { "var/run/ttyflags.broken": "" };
+    onHost("device flags that cannot be set", "netbsd", line("tty00", SECURE), BROKEN, async (host) => {
+      const error = await failure(apply(host.target, { tty00: { local: true } }));
+      expect(error.message).toMatch(/ttyflags failed .* could not be tried, and \/etc\/ttys was put back/);
+      expect([host.read(), await gettys(host)]).toEqual([line("tty00", SECURE), ["std.9600 tty00"]]);
+    });
+
     const DAEMONS = { "its line's name": "read -r _", "no name": "exec /bin/sleep 600" };
     for (const [title, body] of Object.entries(DAEMONS)) {
       const ttys = line("tty00", SECURE) + line("tty01", SPARE);

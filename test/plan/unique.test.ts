@@ -61,6 +61,15 @@ describe("lines", () => {
     expect(file.content).toBe(original + line("ttyu0", "on", 38400));
   });
 
+  test("after others have added lines above them, duplicates still come back behind the one that was kept", () => {
+    const lines = line("ttyu0", "on").repeat(2) + line("ttyu0", "on", 19200);
+    const file = new PlannedFile(SCREEN + lines);
+    file.apply(UNIQUE);
+    file.content = `#\n#\n#\n${file.content}`;
+    file.apply({});
+    expect(file.content).toBe(`#\n#\n#\n${SCREEN}${lines}`);
+  });
+
   test("a line that passes to `unmanaged` keeps its duplicates away until it is given back", () => {
     const original = `${line("console", "on secure")}${line("ttyu0", "on").repeat(2)}`;
     const file = new PlannedFile(original);

@@ -199,6 +199,14 @@ describe.each(["freebsd", "netbsd", "openbsd"])("on %s", (dialect) => {
     ]).toEqual(["last-login", "go", "go", "go"]);
   });
 
+  test("the console's call-out node is no successor, and another port's is", () => {
+    const [ofConsole, other] = { freebsd: ["cuau0", "cuau1"], netbsd: ["dty00", "dty01"], openbsd: ["cua00", "cua01"] }[
+      dialect
+    ];
+    const moveTo = (name) => host(dialect, ALONE + line(name, "off secure")).lines({ A: OFF, [name]: ON }).verdict;
+    expect([moveTo(ofConsole), moveTo(other)]).toEqual(["last-login", `swap ${other}`]);
+  });
+
   test("a reload that would start a second getty on the last login's port is refused", () => {
     const edit = (text) => text.replace(/^(console.*) off/m, "$1 on");
     expect(host(dialect, line("console", "off") + ALONE, { edit }).lines({ B: { comment: "x" } }).verdict).toBe(

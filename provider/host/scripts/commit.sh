@@ -88,12 +88,13 @@ reload_init() {
 }
 
 set_device_flags() {
-	unapplied=
+	unapplied='' untriable=''
 	for name in $flag_names; do
 		# OpenBSD's gives its reason only with -v, and then also speaks when all is well.
 		said=''
 		case $name in -*) false ;; *) said=$(ttyflags -v "$name" 2>&1) ;; esac && continue
 		unapplied=yes
+		has "$watched" "$name" && is_swap && untriable=yes
 		printf '%s\n' "$name"
 		printf '%s\n' "$said" >&2
 	done
@@ -178,6 +179,8 @@ fi
 section unapplied
 set_device_flags
 [ "$last" != no ] || finish ok
+# A trial with the old flags would say nothing of the next boot.
+[ -z "$untriable" ] || undo flags-undone
 if ! reload_init; then
 	# An untried swap would otherwise come into force at the next boot.
 	is_swap && undo reload-undone

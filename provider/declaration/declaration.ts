@@ -7,7 +7,7 @@ export interface Declaration extends Fields {
   absent?: boolean;
   /** `true`: if the file has no such line, or none that the pattern matches, there is nothing to do. Default: false. */
   optional?: boolean;
-  /** `true`: of several lines with this name, keep the first that is on, or else the first. Default: false. */
+  /** `true`: of several lines with this name, keep the one that is surest to be on, or else the first. Default: false. */
   unique?: boolean;
 }
 

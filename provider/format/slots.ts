@@ -1,4 +1,5 @@
 import { TtysError } from "./errors";
+import { conflictsIn, describeConflict, isInConflict } from "./merge-markers";
 import type { Raw } from "./text";
 
 /** Where a line stood, counting lines that were removed but may come back. */
@@ -47,8 +48,6 @@ export class Slots<U extends Unit> {
   private readonly byName = new Map<Raw, Slot<U>[]>();
   /** Removed duplicates, which no name finds, under the name that they were removed for. */
   private readonly setAside = new Map<Raw, Slot<U>[]>();
-  /** How far others' edits have moved the last place that could be found again. */
-  private shift = 0;
   private positions: Map<Slot<U>, number> | undefined;
   protected readonly lineEnd: string;
 
@@ -131,17 +130,22 @@ export class Slots<U extends Unit> {
     return slot && this.place(slot);
   }
 
-  /** Makes room for a line that was removed earlier, perhaps as a duplicate of a name. Call it in order of `index`. */
-  reserve(text: Raw, place: Place, duplicateOf?: Raw): void {
-    const isAbove = (slot: Slot<U>): boolean => slot.line.body === place.above;
-    const anchor = this.slots.findIndex(isAbove);
-    const isDuplicate = [...this.setAside.values()].flat().some(isAbove);
-    if (anchor >= 0 && anchor === this.slots.findLastIndex(isAbove) && !isDuplicate)
-      this.shift = anchor + 1 - place.index;
+  /** Makes room for a line that was removed earlier. Call this and `reserveDuplicate` in order of `index`. */
+  reserve(text: Raw, place: Place): void {
     const slot = { line: this.syntax.parse(text, 0), removed: true };
-    this.insert(slot, Math.min(place.index + this.shift, this.slots.length));
-    if (duplicateOf === undefined) this.index(slot);
-    else this.setAside.set(duplicateOf, [...(this.setAside.get(duplicateOf) ?? []), slot]);
+    this.insert(slot, this.behindAnchor(place) ?? Math.min(place.index, this.slots.length));
+    this.index(slot);
+  }
+
+  /** Which comes first decides which is used, so a duplicate stays on its side of the unit that was kept at `keptAt`. */
+  reserveDuplicate(name: Raw, { text, place }: Duplicate, keptAt: number): void {
+    const kept = this.slots.indexOf(this.byName.get(name)?.[0] as Slot<U>);
+    const isBehind = kept >= 0 && place.index > keptAt;
+    const index = this.behindAnchor(place) ?? place.index + (isBehind ? kept - keptAt : 0);
+    const slot = { line: this.syntax.parse(text, 0), removed: true };
+    const [least, most] = [isBehind ? kept + 1 : 0, isBehind || kept < 0 ? this.slots.length : kept];
+    this.insert(slot, Math.max(least, Math.min(index, most)));
+    this.setAside.set(name, [...(this.setAside.get(name) ?? []), slot]);
   }
 
   /** Puts back a missing line: in its slot if it has one, and otherwise last. */
@@ -180,6 +184,14 @@ export class Slots<U extends Unit> {
     this.index(slot);
   }
 
+  /** The index behind the line that stood above a place, if only one line can be meant. */
+  private behindAnchor({ above }: Place): number | undefined {
+    const isAbove = (slot: Slot<U>): boolean => slot.line.body === above;
+    const anchor = this.slots.findIndex(isAbove);
+    const isDuplicate = [...this.setAside.values()].flat().some(isAbove);
+    return anchor >= 0 && anchor === this.slots.findLastIndex(isAbove) && !isDuplicate ? anchor + 1 : undefined;
+  }
+
   private place(slot: Slot<U>): Place {
     this.positions ??= new Map(this.slots.map((each, index) => [each, index]));
     const index = this.positions.get(slot) ?? 0;
@@ -203,6 +215,8 @@ export class Slots<U extends Unit> {
   private slotOf(name: Raw): Slot<U> | undefined {
     const slots = this.byName.get(name)?.filter((slot) => !slot.removed) ?? [];
     if (slots.length < 2) return slots[0];
+    const [conflict] = conflictsIn(this.text).filter((each) => slots.some(({ line }) => isInConflict([each], line)));
+    if (conflict) throw new TtysError("unfinished-merge", describeConflict(conflict));
     const numbers = slots.map((slot) => slot.line.number);
     throw new TtysError(
       "duplicate-name",

@@ -22,7 +22,7 @@ export function onlyClassEdits(
     shown.set(name, claim ? withEdits(declared, left, gettytab.held(name), clashes) : declared.capabilities);
     if (clashes.length > 0) notes.push(clashNote(name, clashes));
   }
-  return { ...observed, notes, gettytab: { held: (name) => shown.get(name), used: [], notes: [] } };
+  return { ...observed, notes, gettytab: { ...gettytab, held: (name) => shown.get(name), used: [], notes: [] } };
 }
 
 /** The class as it is declared, but for what has changed on the host since `left`. */

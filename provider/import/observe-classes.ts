@@ -4,7 +4,7 @@ import { GettytabDocument } from "../format/gettytab/document";
 import { parseEntries } from "../format/gettytab/entry";
 import { isMet } from "../format/gettytab/values";
 import { conflictsIn, isInConflict } from "../format/merge-markers";
-import { printable, type Raw, toText } from "../format/text";
+import { printable, type Raw, toRaw, toText } from "../format/text";
 import { gettyClassOf } from "../format/ttys/getty-command";
 import { fieldsAsRead } from "../format/ttys/line";
 import { secretsIn } from "../plan/record";
@@ -28,7 +28,7 @@ export function isSameValue(
 export interface ObservedClasses {
   /** Undefined where the file has no such class. */
   held(name: string): HeldCapabilities | undefined;
-  /** It holds a secret, or lies inside an unfinished merge. */
+  /** It holds a secret, has duplicates, or lies inside an unfinished merge. */
   isLeftAlone?(name: string): boolean;
   /** The name that an active line uses for each class, then the class's other names. */
   readonly used: readonly (readonly string[])[];
@@ -55,22 +55,25 @@ export function observeClasses(
   const isSecret = (name: string): boolean =>
     classes.find((each) => each.names.includes(name))?.names.some((each) => secret.has(each)) ?? false;
   const conflicts = conflictsIn(facts.gettytab ?? "");
-  const unsettled = new Set(
-    (conflicts.length > 0 ? parseEntries(facts.gettytab ?? "", dialect) : [])
-      .filter((entry) => isInConflict(conflicts, entry))
-      .flatMap(({ names }) => names.map(toText)),
-  );
+  const entries = parseEntries(facts.gettytab ?? "", dialect);
+  const whyLeftAlone = (name: string): string | undefined => {
+    if (isSecret(name)) return "it holds a secret of a Pulumi stack.";
+    const named = entries.filter(({ names }) => names.includes(toRaw(name)));
+    if (named.some((entry) => isInConflict(conflicts, entry))) return "it is inside an unfinished merge.";
+    return named.length > 1
+      ? "several classes have this name. Remove all but one, or declare `unique: true`."
+      : undefined;
+  };
   const used: string[][] = [];
   const notes: string[] = [];
   for (const name of new Set(named)) {
     const names = classes.find((each) => each.names.includes(name))?.names;
     if (!names) notes.push(`the class ${name} is left out: the gettytab does not have it.`);
-    else if (isSecret(name)) notes.push(`the class ${name} is left out: it holds a secret of a Pulumi stack.`);
-    else if (unsettled.has(name)) notes.push(`the class ${name} is left out: it is inside an unfinished merge.`);
+    else if (whyLeftAlone(name)) notes.push(`the class ${name} is left out: ${whyLeftAlone(name)}`);
     else if (classNameProblem(name)) notes.push(`the class ${name} is left out: its name cannot be declared.`);
     else if (!used.some((earlier) => earlier.includes(name))) used.push([...new Set([name, ...names])]);
   }
-  const isLeftAlone = (name: string): boolean => isSecret(name) || unsettled.has(name);
+  const isLeftAlone = (name: string): boolean => whyLeftAlone(name) !== undefined;
   return { held: (name) => heldBy(document, name), isLeftAlone, used, notes: notes.map(printable) };
 }
 

@@ -250,13 +250,16 @@ export class Draft {
   }
 
   private reservePlaces(): void {
+    const { editor, subject } = this;
     const missing = [...this.claims.values()].flatMap(({ name, original, place, duplicates = [] }) => [
-      ...(original !== null && place && !this.subject.before.bodyOf(name)
-        ? [{ text: original, place, of: undefined }]
+      ...(original !== null && place && !subject.before.bodyOf(name)
+        ? [{ place, reserve: () => editor.reserve(original, place) }]
         : []),
-      ...duplicates.map((each) => ({ ...each, of: toRaw(name) })),
+      ...duplicates.map((each) => ({
+        place: each.place,
+        reserve: () => editor.reserveDuplicate(toRaw(name), each, place?.index ?? 0),
+      })),
     ]);
-    missing.sort((a, b) => a.place.index - b.place.index);
-    for (const { text, place, of } of missing) this.editor.reserve(text, place, of);
+    for (const { reserve } of missing.sort((a, b) => a.place.index - b.place.index)) reserve();
   }
 }

@@ -1,5 +1,5 @@
-import { unfinishedMerges } from "../plan/guards/file";
 /** If sshd dies tonight, can someone still get in? */
+import { unfinishedMerges } from "../plan/guards/file";
 import { isOwed } from "../plan/record";
 import { describeRecordFault, type Situation } from "../plan/situation";
 import { isApply } from "../plan/tenure";

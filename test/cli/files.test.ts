@@ -56,6 +56,25 @@ describe("an unfinished merge", () => {
     expect(found).toMatchObject([{ line: at, severity: "error" }]);
   });
 
+  test("a line that stands on both sides is refused for the merge, and not as a duplicate", () => {
+    expect(() => new TtysDocument(TTYS, "freebsd").set("ttyu0", { secure: true })).toThrow(
+      /lines 2 to 8 .*unfinished merge/,
+    );
+  });
+
+  test("import --edits does not take it for an edit of a class, and --classes leaves a repeated one out", async () => {
+    const image = tree({
+      "etc/ttys": line("ttyv0", "on secure", "six"),
+      "etc/gettytab": "default:\nsix:ht:\nsix:np:\n",
+    });
+    image.declare({ dialect: "freebsd", gettytab: { kiosk: { to: 30 } } });
+    await image.run(["apply", "--yes"]);
+    put(image.root, "etc/gettytab", image.read("gettytab").replace("\t:to#30:\n", conflict("\t:to#30:\n", "\t:ht:\n")));
+    const { stderr } = await image.run(["import", "--inventory", "inventory.yaml", "--edits", "--write"]);
+    expect(stderr).toContain("0 updated");
+    expect((await image.imported("--classes")).stderr).toMatch(/six is left out: .*`unique: true`/);
+  });
+
   test("a rule of equals signs in a comment is none", () => {
     expect(new TtysDocument(`# =======\n#<<<<<<< x\n${line("ttyv0", "on")}`, "freebsd").diagnostics).toEqual([]);
   });
@@ -188,11 +207,13 @@ describe("`secure: false` on the console", () => {
 describe("gettytab's own escapes", () => {
   test("set warns of them and shows both ways to say it, and each way writes the escape", async () => {
     const set = (...words) => cli(["set", "-", "k", ...words], { input: "k:np:\n" });
-    const { stdout, stderr } = await set("im=\\r\\nHello", "er=^H", "he=^[a-z]");
+    const { stdout, stderr } = await set("im=\\r\\nHello", "er=^H", "he=^[a-z]", "cl=\\x1b[H", "kl=^u");
     expect(stdout).toContain("im=\\\\r\\\\nHello");
     expect(stderr.match(/say .*/g)).toEqual([
       "say im=$'\\r\\nHello' or 'im.raw=\\r\\nHello'.",
       "say er=$'\\010' or 'er.raw=^H'.",
+      "say cl=$'\\033[H' or 'cl.raw=\\033[H'.",
+      "say kl=$'\\025' or 'kl.raw=^u'.",
     ]);
     expect(await set("im=\r\nHello", "er.raw=^H")).toMatchObject({
       stdout: "k:np:er=^H:im=\\r\\nHello:\n",
@@ -266,6 +287,8 @@ describe("lint", () => {
     ["ttyu0 '/usr/libexec/getty std.9600' vt100 on", ["quoted-command"]],
     ["ttyu0 \"'/usr/libexec/getty std.9600'\" vt100 on", ["quoted-command"]],
     ["ttyu0 \"'/opt/my tools/run' -f\" vt100 on", []],
+    ["ttyv8 \"'/usr/local/bin/xdm -nodaemon'\" vt100 on", ["quoted-command"]],
+    ['dev/ttyu0 "/usr/libexec/getty std.9600" vt100 on', ["device-path"]],
     ['/dev/ttyu0 "/usr/libexec/getty std.9600" vt100 on', ["device-path"]],
   ])("%s has %j", (text, codes) => {
     expect(new TtysDocument(`${text}\n`, "freebsd").diagnostics.map(({ code }) => code)).toEqual(codes);

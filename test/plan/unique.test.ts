@@ -19,6 +19,7 @@ describe("lines", () => {
   test.each([
     ["the first", [line("ttyu0", "on"), line("ttyu0", "on", 19200)], 0],
     ["the first that is on", [line("ttyu0", "off"), line("ttyu0", "on", 19200), line("ttyu0", "on", 38400)], 1],
+    ["the one with no condition", [line("ttyu0", "onifconsole"), line("ttyu0", "on", 19200)], 1],
     ["the first, where none is on", [line("ttyu0", "off"), line("ttyu0", "off", 19200)], 0],
   ])("%s is kept, and the others come back", (_, lines, kept) => {
     const original = SCREEN + lines.join("# between\n");
@@ -129,6 +130,15 @@ describe("classes", () => {
     expect(file.content).toBe("default:np:\nlast:ht:\n");
     file.apply({});
     expect(file.content).toBe(original);
+  });
+
+  test("the kept class is still the first after others have edited the file", () => {
+    const original = "default:np:\n\nkiosk:to#1:\n\nkiosk:al=root:\n\nkiosk:ht:\n";
+    const file = new PlannedGettytab(original);
+    applying(file, { unique: true });
+    file.content = `#\n#\n#\n${file.content}`;
+    file.apply({});
+    expect(file.content).toBe(`#\n#\n#\n${original}`);
   });
 
   test("a duplicate that a line uses under another name is not removed in silence", () => {

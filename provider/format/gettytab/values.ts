@@ -66,9 +66,12 @@ export function literalEscapes(
     `\`${name}: ${JSON.stringify(meant)}\` or \`${name}: { raw: '${raw.replaceAll("'", "''")}' }\``,
 ): string | undefined {
   if (typeof value !== "string" || HAVE_OWN_ESCAPES.includes(name)) return undefined;
-  const [found] = /\\([rntbfEe]|[0-7]{1,3})|\^[@A-Z[\\\]?]/.exec(value) ?? [];
+  const [found] = /\\([rntbfec]|[0-7]{1,3}|x[\da-f]{2})|\^[@-_?]/i.exec(value) ?? [];
   if (!found) return undefined;
-  const ways = spell(toText(readText(toRaw(value), true)), value.replaceAll(":", "\\072"));
+  // gettytab has no hexadecimal escape.
+  const octal = (_: string, digits = "3a"): string => `\\${Number.parseInt(digits, 16).toString(8).padStart(3, "0")}`;
+  const raw = value.replace(/\\x([\da-f]{2})|:/gi, octal);
+  const ways = spell(toText(readText(toRaw(raw), true)), raw);
   return printable(
     `\`${found}\` in \`${name}\` is written as literal text, and not as an escape. If you mean the escape, say ${ways}.`,
   );

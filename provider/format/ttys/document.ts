@@ -57,7 +57,7 @@ export class TtysDocument {
     return this;
   }
 
-  /** Of several lines with this name, keeps the first that is on, or else the first. */
+  /** Of several lines with this name, keeps the one that is surest to be on, or else the first. */
   removeDuplicates(name: string): this {
     this.editor.removeDuplicates(toRaw(name));
     return this;

@@ -23,8 +23,11 @@ export class Editor extends Slots<Line> {
       parse: (text, number) => parseLine(text, traits, number),
       namesOf: ({ name }) => (name === undefined ? [] : [name]),
       dangles,
-      // login reads the first of them, but init starts each one that is on.
-      inUse: (lines) => lines.find((line) => (fieldsAsRead(line)?.status ?? "off") !== "off"),
+      // login reads the first of them, but init starts each one that is on, and is surest to if that has no condition.
+      inUse: (lines) =>
+        ["on", "onifexists", "onifconsole"].flatMap((status) =>
+          lines.filter((line) => fieldsAsRead(line)?.status === status),
+        )[0],
     });
     this.model = columnModel(asRead);
   }

@@ -71,7 +71,7 @@ describe("fifty listed hosts", () => {
       lines[line - 1] = old.slice(0, column - 1) + old.slice(column - 1).replace(/^secure: true/, "");
     }
     expect(overriddenValues(load(lines.join("\n")))).toEqual([]);
-    const secure = Object.values(files).filter(({ content }) => /^console.*secure$/m.test(content));
+    const secure = Object.values(files).filter(({ content }) => /^console.*\ssecure$/m.test(content));
     expect(changesBy(lines.join("\n"), files)).toEqual(secure.map(() => "console"));
   });
 

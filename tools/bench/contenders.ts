@@ -1,21 +1,19 @@
 import assert from "node:assert/strict";
-import { existsSync, mkdtempSync, rmSync, statSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { stringify } from "yaml";
-import type { Connection } from "../../provider/declaration/connection";
 import type { Target } from "../../provider/declaration/target";
-import { readInventory } from "../../provider/inventory/load";
 import { CACHE } from "../engine/ensure";
 import { Project, UP } from "../engine/project";
 import { put } from "../hosts/tree";
 import { CHECKOUT, type Finished, isolatedEnvironment, run, succeed } from "../run";
-import { peakProviderMegabytes } from "./memory";
-import { AFTER, BEFORE, declaredAs, inventoryOf, lineOf, NAMES } from "./workload";
+import { AFTER, DECLARED, inventoryOf, lineOf, NAMES } from "./workload";
 
 /** One run, set up and ready to be timed. */
 export interface Trial {
   run(): Promise<Finished>;
+  /** For a contender whose work does not show on the hosts. */
+  check?(finished: Finished): void;
   /** What else was measured. */
   figures?(): Record<string, number>;
   remove(): void;
@@ -30,7 +28,7 @@ const VENV = join(CACHE, "peers");
 const RELOAD = "test -f /var/run/uname && kill -s HUP 1";
 
 export async function installPeers(): Promise<string> {
-  if (!existsSync(join(VENV, "bin/pyinfra"))) {
+  if (!["pyinfra", "ansible-playbook"].every((name) => existsSync(join(VENV, "bin", name)))) {
     console.error(`Installing ${PEERS.join(" and ")} into ${VENV}…`);
     await succeed(run("python3", ["-m", "venv", VENV]));
     await succeed(run(join(VENV, "bin/pip"), ["install", "--quiet", ...PEERS]));
@@ -39,121 +37,63 @@ export async function installPeers(): Promise<string> {
   return (stdout.match(/^(ansible-core|pyinfra)==.*/gm) ?? []).join(", ").replaceAll("==", " ");
 }
 
-function trialOf(project: Project, args: readonly string[], lines: number): Trial {
-  let megabytes = 0;
-  return {
-    async run() {
-      const running = project.pulumi(args);
-      megabytes = await peakProviderMegabytes(project.folder, running);
-      return running;
-    },
-    figures: () => ({ megabytes, bytesPerLine: statSync(project.stateFile).size / lines }),
-    remove: () => project.remove(),
-  };
+async function upOf(project: Project, check?: Trial["check"]): Promise<Trial> {
+  await project.init();
+  return { run: () => project.pulumi(UP), check, remove: () => project.remove() };
 }
-
-const EVERYDAY_UP = ["up", "--yes"];
-const CLI = join(CHECKOUT, "dist/cli/main.js");
-
-const projectOf = (inventory: string): Promise<Project> =>
-  new Project().useRootProgram().write("inventory.yaml", inventory).init();
 
 export const firstUp =
-  (resources: Resources, transport?: Connection["transport"]): Contender =>
-  async (targets) => {
-    const reached = targets.map((target) => ({ ...target, connection: { ...target.connection, transport } }));
-    return trialOf(await projectOf(inventoryOf(reached, resources, AFTER)), UP, targets.length * NAMES.length);
+  (resources: Resources): Contender =>
+  (targets) =>
+    upOf(new Project().useRootProgram().write("inventory.yaml", inventoryOf(targets, resources)));
+
+/** As many resources with the same inputs, and a provider that only hands them back, after `waitMs` if given. */
+export const floor =
+  (resources: Resources, waitMs?: number): Contender =>
+  (targets) => {
+    const inputs = targets.flatMap((target): object[] =>
+      resources === "per-host"
+        ? [{ ...target, entries: DECLARED }]
+        : NAMES.map((name) => ({ ...target, name, ...DECLARED[name] })),
+    );
+    const wait = waitMs === undefined ? "" : `await new Promise((done) => setTimeout(done, ${waitMs}));`;
+    const program = `const pulumi = require("@pulumi/pulumi");
+      const provider = { create: async (outs) => { ${wait} return { id: "id", outs }; } };
+      require("./inputs.json").forEach((props, index) => new pulumi.dynamic.Resource(provider, "r" + index, props));`;
+    const project = new Project().useRootProgram().write("inputs.json", JSON.stringify(inputs));
+    // The stack is a resource too.
+    return upOf(project.write("index.js", program), ({ stdout }) =>
+      assert.ok(stdout.includes(`+ ${inputs.length + 1} created`), "not every resource was created"),
+    );
   };
 
-/** `pulumi up --yes` on a stack that exists: refresh, preview, then refresh and update. */
-export const everydayUp =
-  (resources: Resources): Contender =>
-  async (targets) => {
-    const project = await projectOf(inventoryOf(targets, resources, BEFORE));
-    await succeed(project.pulumi(UP));
-    project.write("inventory.yaml", inventoryOf(targets, resources, AFTER));
-    return trialOf(project, EVERYDAY_UP, targets.length * NAMES.length);
-  };
-
-/** One resource for each of `inputs`, with a provider that only hands them back. */
-function floorProject(inputs: readonly object[]): Promise<Project> {
-  const program = `const pulumi = require("@pulumi/pulumi");
-    const provider = { create: async (outs) => ({ id: "id", outs }), update: async (id, olds, outs) => ({ outs }) };
-    require("./inputs.json").forEach((props, index) => new pulumi.dynamic.Resource(provider, "r" + index, props));`;
-  return new Project().useRootProgram().write("inputs.json", JSON.stringify(inputs)).write("index.js", program).init();
-}
-
-function inputsOf(targets: readonly Target[], resources: Resources, type: string): object[] {
-  const entries = declaredAs(type);
-  return targets.flatMap((target): object[] =>
-    resources === "per-host" ? [{ ...target, entries }] : NAMES.map((name) => ({ ...target, name, ...entries[name] })),
-  );
-}
-
-export const engineFloor =
-  (resources: Resources): Contender =>
-  async (targets) =>
-    trialOf(await floorProject(inputsOf(targets, resources, AFTER)), UP, targets.length * NAMES.length);
-
-export const everydayFloor =
-  (resources: Resources): Contender =>
-  async (targets) => {
-    const project = await floorProject(inputsOf(targets, resources, BEFORE));
-    await succeed(project.pulumi(UP));
-    project.write("inputs.json", JSON.stringify(inputsOf(targets, resources, AFTER)));
-    return trialOf(project, EVERYDAY_UP, targets.length * NAMES.length);
-  };
-
-const listOf = (targets: readonly Target[]): string =>
-  stringify({ hosts: Object.fromEntries(targets.map((target, index) => [`host${index}`, target])) });
-
-const importInto = ({ folder, env }: Project): Promise<Finished> =>
-  succeed(run(process.execPath, [CLI, "import", "--inventory", "inventory.yaml", "--write"], { cwd: folder, env }));
-
-/** From a bare list of hosts to a stack that has adopted them. Both steps are timed. */
-export const importThenUp: Contender = async (targets) => {
-  const project = await projectOf(listOf(targets));
-  return { run: () => importInto(project).then(() => project.pulumi(UP)), remove: () => project.remove() };
-};
-
-/** The resources that the import leads to. */
-export const importFloor: Contender = async (targets) => {
-  const imported = new Project().write("inventory.yaml", listOf(targets));
-  await importInto(imported);
-  const { inventory, hosts } = readInventory(join(imported.folder, "inventory.yaml"));
-  imported.remove();
-  assert.equal(inventory.resources, "per-host");
-  const project = await floorProject(
-    hosts.map(({ target, entries }) => ({ ...target, entries: Object.fromEntries(entries) })),
-  );
-  return { run: () => project.pulumi(UP), remove: () => project.remove() };
-};
-
-function command(files: Readonly<Record<string, string>>, program: string, args: readonly string[]): Trial {
+function command(
+  files: Readonly<Record<string, string>>,
+  program: string,
+  args: readonly string[],
+): Trial & { cwd: string } {
   const cwd = mkdtempSync(join(tmpdir(), "bsd-ttys-bench-"));
   for (const [name, content] of Object.entries(files)) put(cwd, name, content);
   return {
+    cwd,
     run: () => run(program, args, { cwd, env: { ...isolatedEnvironment(cwd), LC_ALL: "C.UTF-8" } }),
     remove: () => rmSync(cwd, { recursive: true, force: true }),
   };
 }
 
 export const bsdTtys =
-  (name: "diff" | "import"): Contender =>
-  async (targets) =>
-    command({ "inventory.yaml": inventoryOf(targets, "per-host", AFTER) }, process.execPath, [
-      CLI,
-      name,
-      "--inventory",
-      "inventory.yaml",
+  (...args: string[]): Contender =>
+  async (targets) => {
+    const trial = command({ "inventory.yaml": inventoryOf(targets, "per-host") }, process.execPath, [
+      "--require",
+      join(__dirname, "peak-memory.cjs"),
+      join(CHECKOUT, "dist/cli/main.js"),
+      ...args,
     ]);
-
-export const bareSsh2: Contender = async (targets) =>
-  command({ "targets.json": JSON.stringify(targets) }, process.execPath, [
-    join(__dirname, "bare-ssh2.cjs"),
-    BEFORE,
-    AFTER,
-  ]);
+    const peakKilobytes = (): number =>
+      Number(/VmHWM:\s*(\d+)/.exec(readFileSync(join(trial.cwd, "status"), "utf8"))?.[1]);
+    return { ...trial, figures: () => ({ megabytes: (peakKilobytes() * 1024) / 1e6 }) };
+  };
 
 const knownHosts = (targets: readonly Target[]): string =>
   targets.map(({ connection: { host, port, hostKey } }) => `[${host}]:${port} ${hostKey}\n`).join("");

@@ -1,38 +1,28 @@
-import { mixedFleet } from "../hosts/mixed-fleet";
 import { OpenSshHost } from "../hosts/openssh";
 import { SandboxHost } from "../hosts/sandbox";
 import { BEFORE, type BenchHost, fileOf } from "./workload";
 
+/** The ten OpenSSH hosts, or a number of sandbox hosts. */
+export type Fleet = "openssh" | number;
+
 const ttys = fileOf(BEFORE);
-const sandboxes = (count: number): (() => Promise<BenchHost>)[] =>
-  Array(count).fill(() => SandboxHost.start({ ttys, init: false }));
 
-const STARTERS = {
-  ten: () => Array(10).fill(() => OpenSshHost.start({ ttys, loginShell: "dash", fullPath: true, gettys: false })),
-  twenty: () => sandboxes(20),
-  twoHundred: () => sandboxes(200),
-  mixed: () =>
-    mixedFleet(50).map(
-      ({ dialect, ttys }) =>
-        () =>
-          SandboxHost.start({ dialect, ttys, init: false }),
-    ),
-} satisfies Record<string, () => (() => Promise<BenchHost>)[]>;
-
-export type FleetName = keyof typeof STARTERS;
-
-/** Starts each set of hosts when a case first needs it. */
+/** Starts hosts when a case first needs them. The smaller fleets of sandboxes are part of the largest. */
 export class Fleets {
-  private readonly started = new Map<FleetName, BenchHost[]>();
+  private readonly openssh: BenchHost[] = [];
+  private readonly sandboxes: BenchHost[] = [];
 
-  async get(name: FleetName): Promise<readonly BenchHost[]> {
-    const hosts = this.started.get(name) ?? [];
-    this.started.set(name, hosts);
-    if (hosts.length === 0) for (const start of STARTERS[name]()) hosts.push(await start());
-    return hosts;
+  async get(fleet: Fleet): Promise<readonly BenchHost[]> {
+    if (fleet === "openssh") {
+      while (this.openssh.length < 10)
+        this.openssh.push(await OpenSshHost.start({ ttys, loginShell: "dash", fullPath: true, gettys: false }));
+      return this.openssh;
+    }
+    while (this.sandboxes.length < fleet) this.sandboxes.push(await SandboxHost.start({ ttys, init: false }));
+    return this.sandboxes.slice(0, fleet);
   }
 
   async stop(): Promise<void> {
-    await Promise.all([...this.started.values()].flat().map((host) => host.stop()));
+    await Promise.all([...this.openssh, ...this.sandboxes].map((host) => host.stop()));
   }
 }

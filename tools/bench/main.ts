@@ -1,4 +1,4 @@
-// Usage: npm run bench [-- --runs N] [--write] [CASE...]. The cases are the keys in cases.ts, and `format`.
+// Usage: npm run bench [-- --runs N] [--write] [CASE...]. The cases are the keys in cases.ts and format.ts.
 // --write puts the results into docs/performance.md.
 import { readFileSync, writeFileSync } from "node:fs";
 import { cpus, totalmem } from "node:os";
@@ -11,8 +11,8 @@ import { CHECKOUT } from "../run";
 import { CASES } from "./cases";
 import { installPeers } from "./contenders";
 import { Fleets } from "./fleets";
-import { timeFormat } from "./format";
-import { type Case, type Figures, measure, median } from "./measure";
+import { FORMAT_CASES, measureFormat } from "./format";
+import { type Figures, measure, median } from "./measure";
 import { report } from "./report";
 
 const PAGE = join(CHECKOUT, "docs/performance.md");
@@ -30,28 +30,34 @@ async function describeMachine(): Promise<string> {
   return `${hardware}; Node ${process.versions.node}, Pulumi ${version}, ${await installPeers()}.`;
 }
 
-async function timeCases(keys: readonly string[], rounds: number): Promise<Record<string, Figures>> {
-  const runs = Object.entries(CASES)
+interface Timed {
+  readonly name: string;
+  readonly once?: boolean;
+}
+
+/** The cases take turns, so that a slow spell of the machine falls on all of them. */
+async function timeCases<T extends Timed>(
+  cases: Readonly<Record<string, T>>,
+  keys: readonly string[],
+  rounds: number,
+  time: (each: T) => Figures | Promise<Figures>,
+): Promise<Record<string, Figures>> {
+  const runs = Object.entries(cases)
     .filter(([key]) => keys.includes(key))
     .map(([key, each]) => ({ key, each, figures: [] as Figures[] }));
-  const [fleets, failed] = [new Fleets(), new Set<Case>()];
-  try {
-    // The cases take turns, so that a slow spell of the machine falls on all of them.
-    for (let round = 1; round <= rounds; round++) {
-      for (const { each, figures } of runs.filter((run) => round === 1 || !run.each.once)) {
-        try {
-          figures.push(await measure(each, await fleets.get(each.fleet)));
-          console.error(`${round}/${rounds} ${each.name}: ${figures.at(-1)?.seconds?.toFixed(2)} s`);
-        } catch (error) {
-          // The other cases' minutes are not thrown away for it.
-          console.error(`${round}/${rounds} ${each.name} FAILED, and is left out: ${messageOf(error)}`);
-          failed.add(each);
-          process.exitCode = 1;
-        }
+  const failed = new Set<T>();
+  for (let round = 1; round <= rounds; round++) {
+    for (const { each, figures } of runs.filter((run) => round === 1 || !run.each.once)) {
+      try {
+        figures.push(await time(each));
+        console.error(`${round}/${rounds} ${each.name}: ${figures.at(-1)?.seconds?.toPrecision(3)} s`);
+      } catch (error) {
+        // The other cases' minutes are not thrown away for it.
+        console.error(`${round}/${rounds} ${each.name} FAILED, and is left out: ${messageOf(error)}`);
+        failed.add(each);
+        process.exitCode = 1;
       }
     }
-  } finally {
-    await fleets.stop();
   }
   return Object.fromEntries(
     runs.filter(({ each }) => !failed.has(each)).map(({ key, figures }) => [key, summarize(figures)]),
@@ -60,10 +66,10 @@ async function timeCases(keys: readonly string[], rounds: number): Promise<Recor
 
 async function main(): Promise<void> {
   const { values, positionals } = parseArgs({
-    options: { runs: { type: "string", default: "3" }, write: { type: "boolean" } },
+    options: { runs: { type: "string", default: "5" }, write: { type: "boolean" } },
     allowPositionals: true,
   });
-  const known = [...Object.keys(CASES), "format"];
+  const known = Object.keys({ ...CASES, ...FORMAT_CASES });
   const chosen = positionals.length > 0 ? positionals : known;
   if (!chosen.every((key) => known.includes(key))) throw new Error(`The cases are: ${known.join(", ")}.`);
   if (!/^[1-9]\d*$/.test(values.runs)) throw new Error("--runs must be a whole number above 0.");
@@ -73,21 +79,17 @@ async function main(): Promise<void> {
   if (obstacle) throw new Error(`The benchmark runs on OpenSSH hosts, and ${obstacle}.`);
   const heading = `${await describeMachine()} Medians of ${values.runs} runs.`;
 
-  const formats: Record<string, Figures> = {};
-  const names: Record<string, Pick<Case, "name" | "shown">> = { ...CASES };
-  // The larger file goes first, so that the smaller is not timed on code that is still cold.
-  for (const lines of chosen.includes("format") ? [10_000, 1000] : []) {
-    for (const [work, seconds] of Object.entries(timeFormat(lines))) {
-      formats[work + lines] = { seconds };
-      names[work + lines] = {
-        name: `${work === "parse" ? "parsing" : "editing each of"} ${lines.toLocaleString("en")} lines`,
-      };
-    }
-  }
-  const results = { ...(await timeCases(chosen, Number(values.runs))), ...formats };
-  console.log(`${heading}\n\n${report(names, results, true)}`);
+  const rounds = Number(values.runs);
+  // These go first, while no hosts fill this process's heap.
+  const formats = await timeCases(FORMAT_CASES, chosen, rounds, measureFormat);
+  const fleets = new Fleets();
+  const commands = await timeCases(CASES, chosen, rounds, async (each) =>
+    measure(each, await fleets.get(each.fleet)),
+  ).finally(() => fleets.stop());
+  const results = { ...commands, ...formats };
+  console.log(`${heading}\n\n${report({ ...CASES, ...FORMAT_CASES }, results)}`);
   if (!values.write) return;
-  const section = `## Results\n\n${heading}\n\n${report(names, results, false)}\n\n`;
+  const section = `## Results\n\n${heading}\n\n${report(CASES, results)}\n\n`;
   writeFileSync(
     PAGE,
     readFileSync(PAGE, "utf8").replace(/^## Results\n.*?(?=^## )/ms, () => section),

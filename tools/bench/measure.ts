@@ -1,25 +1,20 @@
 import assert from "node:assert/strict";
-import { statSync, watch } from "node:fs";
+import { watch } from "node:fs";
 import { dirname } from "node:path";
 import { OpenSshHost } from "../hosts/openssh";
 import { TcpProxy } from "../hosts/proxy";
 import { succeed } from "../run";
 import type { Contender } from "./contenders";
-import type { FleetName } from "./fleets";
+import type { Fleet } from "./fleets";
 import { AFTER, BEFORE, type BenchHost, expectEntries, reset } from "./workload";
 
 export interface Case {
   readonly name: string;
   readonly contender: Contender;
-  readonly fleet: FleetName;
-  /**
-   * `changes`: the lines must end up changed, and `reloads`: init must get HUP too. `idle`: they start out as declared.
-   * `adopts`: each host has a file of its own, which must not be written.
-   */
-  readonly work: "reloads" | "changes" | "idle" | "adopts";
-  /** Whether its time helps a user to choose. The others are there for the targets. */
-  readonly shown?: boolean;
-  /** For a case that is slow, and far from any bound. */
+  readonly fleet: Fleet;
+  /** `changes`: the lines must end up changed, and `reloads`: init must get HUP too. `idle`: they start out as declared. */
+  readonly work: "reloads" | "changes" | "idle";
+  /** For a case that is slow, and that no target needs. */
   readonly once?: boolean;
   /** Goes through a proxy that adds this much to a round trip. */
   readonly delayMs?: number;
@@ -41,10 +36,7 @@ export async function measure({ contender, work, delayMs }: Case, hosts: readonl
       return { ...target, connection: { ...target.connection, port } };
     }),
   );
-  await reset(hosts, { reloads: BEFORE, changes: BEFORE, idle: AFTER, adopts: undefined }[work]);
-  const stamps = (): string[] =>
-    hosts.map(({ file }) => statSync(file, { bigint: true })).map(({ ino, mtimeNs }) => `${ino} ${mtimeNs}`);
-  const before = stamps();
+  await reset(hosts, work === "idle" ? AFTER : BEFORE);
   const trial = await contender(targets);
   const logged = hosts.filter((host) => host instanceof OpenSshHost);
   for (const host of logged) host.traffic();
@@ -56,11 +48,11 @@ export async function measure({ contender, work, delayMs }: Case, hosts: readonl
   );
   try {
     const start = performance.now();
-    await succeed(trial.run());
+    const finished = await succeed(trial.run());
     const seconds = (performance.now() - start) / 1000;
 
-    if (work === "adopts") assert.deepEqual(stamps(), before, "a file has been written");
-    else expectEntries(hosts, AFTER);
+    trial.check?.(finished);
+    expectEntries(hosts, AFTER);
     const hups = await Promise.all(
       hosts.map(async (host) => (await host.events()).filter((event) => event === "HUP").length),
     );
@@ -68,13 +60,13 @@ export async function measure({ contender, work, delayMs }: Case, hosts: readonl
       hups.every((count) => count > 0 === (work === "reloads")),
       "the reloads are not as expected",
     );
-    const traffic = logged.map((host) => host.traffic());
+    const connections = logged.map((host) => host.traffic().connections);
     const perHost = (counts: readonly number[]): number => counts.reduce((sum, count) => sum + count, 0) / hosts.length;
     return {
       seconds,
       ...(proxies.length > 0 && { turns: perHost(proxies.map((proxy) => proxy.turns)) }),
-      ...(logged.length > 0 && {
-        connections: perHost(traffic.map((each) => each.connections)),
+      ...(connections.some((count) => count > 0) && {
+        connections: perHost(connections),
         writes: perHost([renames]),
         hups: perHost(hups),
       }),

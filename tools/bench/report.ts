@@ -1,4 +1,4 @@
-import type { Case, Figures } from "./measure";
+import type { Figures } from "./measure";
 
 type Results = Readonly<Record<string, Figures>>;
 
@@ -6,30 +6,18 @@ type Results = Readonly<Record<string, Figures>>;
 type Target = readonly [what: string, of: string, over: string, bound: "at most" | "at least", limit: number];
 
 const TARGETS: readonly Target[] = [
-  ["pyinfra ÷ per-line `up`, +100 ms", "pyinfraFar", "lineFar", "at least", 1],
-  ["pyinfra ÷ per-host `up`, +100 ms", "pyinfraFar", "hostFar", "at least", 1.6],
-  ["Per-line `up` ÷ engine floor", "line", "lineFloor", "at most", 1.2],
-  ["Per-host `up` ÷ engine floor", "host", "hostFloor", "at most", 1.15],
-  ["Everyday per-line `up` ÷ its floor", "lineEveryday", "lineEverydayFloor", "at most", 1.25],
-  ["Everyday per-host `up` ÷ its floor", "hostEveryday", "hostEverydayFloor", "at most", 1.25],
-  ["`openssh` ÷ `ssh2`, per-host `up`", "hostOpenssh", "host", "at most", 1.2],
-  ["`diff` ÷ bare ssh2", "diff", "ssh2", "at most", 1.3],
-  ["50 mixed hosts: `import` and `up` ÷ engine floor", "mixed", "mixedFloor", "at most", 2],
-  ["200 hosts: `up` ÷ engine floor", "host200", "floor200", "at most", 1.5],
-  ["200 hosts: provider's peak memory, MB", "host200", "megabytes", "at most", 300],
-];
-
-/** These only catch a regression, so the manual has one only when it is missed. */
-const BOUNDS: readonly Target[] = [
-  ["Ansible ÷ per-host `up`", "ansible", "host", "at least", 4],
-  ["Ansible ÷ per-line `up`", "ansible", "line", "at least", 3],
-  ["pyinfra with no change ÷ `diff`", "pyinfraIdle", "diff", "at least", 2.5],
-  ["`diff`, 200 hosts ÷ 20", "diff200", "diff20", "at most", 12],
-  ["`import`, 200 hosts ÷ 20", "import200", "import20", "at most", 12],
-  ["parsing, 10,000 lines ÷ 1,000", "parse10000", "parse1000", "at most", 12],
-  ["editing, 10,000 lines ÷ 1,000", "edit10000", "edit1000", "at most", 12],
-  ["state, bytes a line, per-line", "line", "bytesPerLine", "at most", 4000],
-  ["state, bytes a line, per-host", "host", "bytesPerLine", "at most", 4000],
+  ["Per-line `up` ÷ its waiting floor, +100 ms", "lineFar", "lineWaitingFloor", "at most", 1.25],
+  ["Per-host `up` ÷ its waiting floor, +100 ms", "hostFar", "hostWaitingFloor", "at most", 1.1],
+  ["Per-line `up` ÷ the engine floor", "line", "lineFloor", "at most", 1.2],
+  ["Per-host `up` ÷ the engine floor", "host", "hostFloor", "at most", 1.2],
+  ["pyinfra ÷ `apply`, +100 ms", "pyinfraFar", "applyFar", "at least", 3.5],
+  ["pyinfra ÷ `apply`", "pyinfra", "apply", "at least", 2.5],
+  ["pyinfra with no change ÷ `diff`", "pyinfraIdle", "diff", "at least", 3],
+  ["`apply`, 1,000 hosts ÷ 100", "apply1000", "apply100", "at most", 11],
+  ["`apply`, 1,000 hosts: peak memory, MB", "apply1000", "megabytes", "at most", 300],
+  ["200 hosts: `up` ÷ the engine floor", "host200", "floor200", "at most", 1.5],
+  ["Parsing, 10,000 lines ÷ 1,000", "parse10000", "parse1000", "at most", 12],
+  ["Editing, 10,000 lines ÷ 1,000", "edit10000", "edit1000", "at most", 12],
 ];
 
 const row = (...cells: string[]): string => `| ${cells.join(" | ")} |`;
@@ -37,28 +25,18 @@ const table = (headings: string[], rows: string[]): string =>
   [row(...headings), row(...headings.map(() => "---")), ...rows].join("\n");
 const round = (value: number): string => `${value >= 100 ? Math.round(value) : Number(value.toPrecision(3))}`;
 
-/** Two Markdown tables: the times, and the targets. Unless `all`, only the rows that belong in the manual. */
-export function report(
-  cases: Readonly<Record<string, Pick<Case, "name" | "shown">>>,
-  results: Results,
-  all: boolean,
-): string {
-  const times = Object.entries(results)
-    .filter(([key]) => all || cases[key]?.shown)
-    .map(([key, { seconds = 0, least = 0, most = 0, connections, turns, writes, hups }]) => {
-      const counts = [connections, turns, writes, hups].map((count) => (count === undefined ? "" : round(count)));
-      return row(
-        cases[key]?.name ?? key,
-        round(seconds),
-        most > least ? `${round(least)}–${round(most)}` : "",
-        ...counts,
-      );
-    });
-  const targets = [...TARGETS, ...BOUNDS].flatMap((target) => {
-    const [what, of, over, bound, limit] = target;
+/** Two Markdown tables: the times of the cases that have a name here, and the targets that the results decide. */
+export function report(cases: Readonly<Record<string, { readonly name: string }>>, results: Results): string {
+  const times = Object.entries(cases).flatMap(([key, { name }]) => {
+    if (!results[key]) return [];
+    const { seconds = 0, least = 0, most = 0, connections, turns, writes, hups } = results[key];
+    const counts = [connections, turns, writes, hups].map((count) => (count === undefined ? "" : round(count)));
+    return row(name, round(seconds), most > least ? `${round(least)}–${round(most)}` : "", ...counts);
+  });
+  const targets = TARGETS.flatMap(([what, of, over, bound, limit]) => {
     const value = results[of]?.[over] ?? (results[of]?.seconds ?? Number.NaN) / (results[over]?.seconds ?? Number.NaN);
     const met = bound === "at most" ? value <= limit : value >= limit;
-    if (Number.isNaN(value) || (met && !all && BOUNDS.includes(target))) return [];
+    if (Number.isNaN(value)) return [];
     return row(what, round(value), `${bound} ${limit}`, met ? "met" : "**missed**");
   });
   return [

@@ -23,21 +23,19 @@ export const fileOf = (type: string): string =>
 /** Every contender takes the ten lines from the first type to the second. */
 export const [BEFORE, AFTER] = ["xterm", "vt100"];
 
-export function declaredAs(type: string): Record<string, Declaration> {
-  return Object.fromEntries(
-    NAMES.map((name) => [name, { command: "/usr/libexec/getty Pc", type, status: "on", secure: true }]),
-  );
-}
+export const DECLARED: Readonly<Record<string, Declaration>> = Object.fromEntries(
+  NAMES.map((name) => [name, { command: "/usr/libexec/getty Pc", type: AFTER, status: "on", secure: true }]),
+);
 
-export function inventoryOf(targets: readonly Target[], resources: string, type: string): string {
+export function inventoryOf(targets: readonly Target[], resources: string): string {
   const hosts = Object.fromEntries(targets.map((target, index) => [`host${index}`, target]));
-  return JSON.stringify({ resources, defaults: { ttys: declaredAs(type) }, hosts }, null, 1);
+  return JSON.stringify({ resources, defaults: { ttys: DECLARED }, hosts }, null, 1);
 }
 
-/** Makes the hosts forget all runs. With a type, their files become the ten lines. */
-export async function reset(hosts: readonly BenchHost[], type: string | undefined): Promise<void> {
+/** Makes the hosts forget all runs, and gives their ten lines this type. */
+export async function reset(hosts: readonly BenchHost[], type: string): Promise<void> {
   for (const host of hosts) {
-    if (type) writeFileSync(host.file, fileOf(type));
+    writeFileSync(host.file, fileOf(type));
     rmSync(join(host.file, "../../var/db/bsd-ttys"), { recursive: true, force: true });
   }
   await Promise.all(hosts.map((host) => host.events()));

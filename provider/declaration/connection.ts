@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { textProblem } from "../format/values";
 import { checked, expecting, type Spelling } from "./schema";
 

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { DIALECTS } from "../format/dialects";
 import { nearestHint } from "../format/nearest";
 import { commentProblem, unknownFieldHint } from "../format/ttys/field-values";

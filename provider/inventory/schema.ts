@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { className, type FlatClass, flatClassSchema } from "../declaration/classes";
 import { type Connection, CREDENTIALS, type Hop, hopShape, sessionShape } from "../declaration/connection";
 import type { Declaration, Unmanaged } from "../declaration/declaration";

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
-import { z } from "zod";
+import * as z from "zod";
 import type { ClassDeclaration, Declaration } from "../declaration/declaration";
 import { declarationShape, EXACT } from "../declaration/schema";
 import { TtysError } from "../format/errors";

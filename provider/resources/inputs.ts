@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { absentClassAlone, className, classShape } from "../declaration/classes";
 import { hopShape, sessionShape } from "../declaration/connection";
 import type { ClassDeclaration, Declaration, Unmanaged } from "../declaration/declaration";

@@ -26,7 +26,8 @@ const scripts = new Map<Operation, string>();
 
 /** The lines of a script, with each `. ./NAME.sh` replaced by the lines of that one. */
 function sourceOf(name: string): string[] {
-  return readFileSync(join(__dirname, "scripts", `${name}.sh`), "utf8")
+  // In the build, this code is in a folder beside `host`.
+  return readFileSync(join(__dirname, "../host/scripts", `${name}.sh`), "utf8")
     .split(/\r?\n/)
     .flatMap((line) => {
       const included = /^\s*\. \.\/([\w-]+)\.sh$/.exec(line)?.[1];

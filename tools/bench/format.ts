@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
-import { TtysDocument } from "../../provider/format";
 import type { Figures } from "./measure";
 import { AFTER, BEFORE, lineOf } from "./workload";
+
+/** The build, since tsx's own way of compiling the source makes every closure slower. */
+const { TtysDocument }: typeof import("../../provider/format") = require("pulumi-bsd-ttys/format");
 
 /** Each size is repeated up to this many lines. One pass over a small file would often leave its garbage to the next. */
 const LINES_A_RUN = 50_000;

@@ -23,14 +23,14 @@ process.chdir(join(dirname(fileURLToPath(import.meta.url)), ".."));
  * @param {string} name
  * @param {string[]} files
  * @param {boolean} needed
- * @param {() => void} step
+ * @param {() => void | Promise<void>} step
  */
-function refresh(name, files, needed, step) {
+async function refresh(name, files, needed, step) {
   const hash = createHash("sha256");
   for (const file of files) hash.update(file).update(readFileSync(file));
   const [stamp, digest] = [join("node_modules", ".cache", `${name}.stamp`), hash.digest("hex")];
   if (!needed && existsSync(stamp) && readFileSync(stamp, "utf8") === digest) return;
-  step();
+  await step();
   mkdirSync(dirname(stamp), { recursive: true });
   writeFileSync(stamp, digest);
 }
@@ -46,9 +46,11 @@ function install() {
   run("npm", "ci", "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund");
 }
 
-function build() {
+async function build() {
   rmSync("dist", { recursive: true, force: true });
   run(process.execPath, "node_modules/typescript/bin/tsc", "-p", "tsconfig.build.json");
+  const { bundle } = await import("./bundle.mjs");
+  await bundle();
   cpSync("provider/host/scripts", "dist/host/scripts", { recursive: true });
   chmodSync("dist/cli/main.js", 0o755);
 }
@@ -59,10 +61,10 @@ const sources = readdirSync("provider", { recursive: true, encoding: "utf8" })
   .sort();
 
 try {
-  if (!process.argv.includes("--no-install")) refresh("install", ["package-lock.json"], false, install);
-  refresh(
+  if (!process.argv.includes("--no-install")) await refresh("install", ["package-lock.json"], false, install);
+  await refresh(
     "build",
-    [...sources, "tsconfig.json", "tsconfig.build.json"],
+    [...sources, "tsconfig.json", "tsconfig.build.json", "tools/bundle.mjs", "package-lock.json"],
     process.argv.includes("--force") || !existsSync("dist"),
     build,
   );

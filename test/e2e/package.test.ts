@@ -44,10 +44,10 @@ describe("the package", () => {
   });
 
   test.each([
-    ['require("pulumi-bsd-ttys/format")', [/@pulumi/, /ssh2/], /format\/ttys\/document/],
+    ['require("pulumi-bsd-ttys/format")', [/@pulumi/, /ssh2/], /dist\/format\/index/],
     ['process.argv.push("", "diff"); require("./dist/cli/main.js")', [/@pulumi/], /ssh2/],
     ['process.argv.push("", "import"); require("./dist/cli/main.js")', [/@pulumi/], /ssh2/],
-    ['process.argv.push("", "lint"); require("./dist/cli/main.js")', [/@pulumi/, /ssh2/], /yaml/],
+    ['process.argv.push("", "lint"); require("./dist/cli/main.js")', [/@pulumi/, /ssh2/], /chunks\/lint-/],
   ])("%s loads none of %s", async (code, banned, expected) => {
     const listing =
       'process.on("exit", () => console.log(Object.keys(require.cache).join("\\n").replaceAll(process.cwd(), "")));';

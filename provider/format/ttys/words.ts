@@ -29,7 +29,8 @@ export function scanWords(text: Raw, blanks: string): Scan {
     at = word.end;
     while (isSeparator(text[at])) at++;
   }
-  return { words, hash: at < text.length ? at : undefined };
+  // An array that has grown has room to spare, and a large file's time goes into moving what its lines keep.
+  return { words: words.slice(), hash: at < text.length ? at : undefined };
 }
 
 function scanWord(text: Raw, start: number): Word {
@@ -50,7 +51,14 @@ function scanWord(text: Raw, start: number): Word {
       break;
     }
   }
-  return { start, end, spelling: text.slice(start, end), value: value + text.slice(copied, end), unclosed: quoted };
+  const spelling = text.slice(start, end);
+  return {
+    start,
+    end,
+    spelling,
+    value: copied === start ? spelling : value + text.slice(copied, end),
+    unclosed: quoted,
+  };
 }
 
 /** How to write `value` so that it is scanned as one word. */

@@ -3,8 +3,10 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { build, transform } from "esbuild";
 
-/** The package's `exports` and `bin`, and what the tests of contention run in several processes. */
-const ENTRIES = ["index", "format/index", "resources/provider", "cli/main", "host/hosts"];
+/** The package's `exports` and `bin`. */
+const ENTRIES = ["index", "format/index", "resources/provider", "cli/main"];
+/** What tests load in processes of their own. */
+const TESTED = ["host/hosts", "resources/internals/engine", "resources/internals/run", "resources/internals/stub"];
 /** The program's own SDK must be used. ssh2 faces the network, so users must be able to update it without us. */
 const EXTERNAL = ["@pulumi/pulumi", "ssh2"];
 /** @type {import("esbuild").CommonOptions} */
@@ -51,7 +53,7 @@ export async function bundle() {
   // modules, so each file is made CommonJS afterwards.
   const { outputFiles, metafile } = await build({
     ...NODE,
-    entryPoints: ENTRIES.map((entry) => `provider/${entry}.ts`),
+    entryPoints: [...ENTRIES, ...TESTED].map((entry) => `provider/${entry}.ts`),
     external: EXTERNAL,
     plugins: [AS_MODULES],
     bundle: true,

@@ -1,19 +1,10 @@
 /** What the engine knows and does not tell a program unasked: the inputs that it will apply, and the stored state. */
 import { execFile } from "node:child_process";
-import { createRequire } from "node:module";
 import { promisify } from "node:util";
 import * as pulumi from "@pulumi/pulumi";
+import { needed, part } from "./sdk";
 
 type Values = Record<string, unknown>;
-
-interface Monitor {
-  invoke(
-    request: unknown,
-    done: (error: Error | null, reply: { getReturn(): { toJavaScript(): Values } }) => void,
-  ): void;
-}
-
-const fromSdk = createRequire(require.resolve("@pulumi/pulumi"));
 
 /** What a self-managed backend calls its one organization. */
 const NO_ORGANIZATION = "organization";
@@ -21,13 +12,14 @@ const EXPORT_TIMEOUT_MS = 60_000;
 
 /** Not by `pulumi.runtime.invoke`, which no longer says which part of the answer is a secret. */
 async function ask(builtIn: string, args: Values): Promise<Values> {
-  const request = new (fromSdk("./proto/resource_pb").ResourceInvokeRequest)();
+  const request = new (part("ResourceInvokeRequest"))();
   request.setTok(`pulumi:pulumi:${builtIn}`);
-  request.setArgs(fromSdk("google-protobuf/google/protobuf/struct_pb").Struct.fromJavaScript(args));
-  const monitor = pulumi.runtime.getMonitor() as unknown as Monitor;
-  const release = pulumi.runtime.rpcKeepAlive();
+  request.setArgs(part("Struct").fromJavaScript(args));
+  const monitor = part("getMonitor")();
+  const invoke = needed("invoke", monitor?.invoke);
+  const release = part("rpcKeepAlive")();
   try {
-    return (await promisify(monitor.invoke.bind(monitor))(request)).getReturn().toJavaScript();
+    return (await promisify(invoke.bind(monitor))(request)).getReturn().toJavaScript();
   } finally {
     release();
   }

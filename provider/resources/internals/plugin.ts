@@ -1,5 +1,4 @@
-/** What the provider process relies on in the SDK's host for dynamic providers, and in the CLI that starts it. */
-import { execFileSync } from "node:child_process";
+/** What the provider process relies on in the SDK's host for dynamic providers. */
 import { TtysError } from "../../format/errors";
 import { forEngine } from "./text";
 
@@ -27,26 +26,4 @@ export function warn(message: string): void {
 export function partialFailure(message: string, id: string, inputs: Record<string, unknown>, outputs: object): Error {
   const properties = { ...outputs, __provider: inputs.__provider };
   return Object.assign(new Error(message), { id, properties, reasons: [forEngine(message)] });
-}
-
-/** A shell script stands between the CLI and the provider, and a language host between it and a program. */
-const ANCESTORS = 3;
-
-/**
- * Whether the command is `pulumi refresh`, and not an `up` or `destroy` that begins with one. The engine does not
- * tell a provider or a program, so this looks at the CLI's process. False where that cannot be seen.
- */
-export function isRefreshAlone(): boolean {
-  try {
-    for (let pid = String(process.ppid), step = 0; step < ANCESTORS; step++) {
-      const row = execFileSync("ps", ["-ww", "-o", "ppid=", "-o", "args=", "-p", pid], { stdio: "pipe" });
-      const [parent = "", ...words] = row.toString().trim().split(/\s+/);
-      const command = words.find((word) => /^(refresh|up|update|preview|pre|destroy|down|dn|watch)$/.test(word));
-      if (command && /(^|\/)pulumi$/.test(words[0] ?? "")) return command === "refresh";
-      pid = parent;
-    }
-  } catch {
-    // There is no ps, or it may not show that process.
-  }
-  return false;
 }

@@ -9,11 +9,20 @@ import { asText } from "../../report/text";
 import { PATIENCE } from "../../ssh/dial";
 import { Unreachable } from "../../ssh/errors";
 import type { Spec } from "../inputs";
-import { isRefreshAlone, warn } from "../internals/plugin";
+import { type Command, commandAbove, isPlugin } from "../internals/command";
+import { warn } from "../internals/plugin";
 import { hostOf } from "../request";
+
+/** `none` where no engine has started this process, so that there is no run to fail. */
+type Operation = Command["operation"] | "unknown" | "none";
+
+const operationAbove = (): Operation => (isPlugin(process.argv) ? (commandAbove()?.operation ?? "unknown") : "none");
 
 /** The engine starts its next read at once, so a pause this long means that there is none. */
 const END_OF_REFRESH_MS = 400;
+
+const COMMAND_UNKNOWN =
+  "Pulumi's command line cannot be read, so this is taken for `pulumi refresh`, which must fail here. To go on with the other hosts in `up` or `destroy`, pass --refresh=false.";
 
 /**
  * The refresh of one run. Any error from it would end an `up` or `destroy` before the first write, whatever the host,
@@ -26,7 +35,7 @@ export class Refresh {
   private readonly told = new Set<string>();
   private running = 0;
   private interruptPause: (() => void) | undefined;
-  private alone: boolean | undefined;
+  private operation: Operation | undefined;
 
   constructor(private readonly hosts: Hosts) {}
 
@@ -45,8 +54,11 @@ export class Refresh {
       this.note(remarkOnFailure(hostOf(spec), error, spec.target.connection));
       if (error instanceof Unreachable) return "unreachable";
       // On its own, a refresh goes on with the other resources after an error, and has no program to fail it later.
-      this.alone ??= isRefreshAlone();
-      if (this.alone) throw new TtysError(error.code, `${hostOf(spec)} could not be checked [${error.code}].`);
+      this.operation ??= operationAbove();
+      const failure = `${hostOf(spec)} could not be checked [${error.code}].`;
+      if (this.operation === "refresh") throw new TtysError(error.code, failure);
+      // Of the two mistakes, to stop an `up` is seen and can be got round, and to let a refresh pass is not.
+      if (this.operation === "unknown") throw new TtysError(error.code, `${failure} ${COMMAND_UNKNOWN}`);
       this.failedResources.add(id);
       return "failed";
     } finally {

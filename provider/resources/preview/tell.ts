@@ -8,12 +8,13 @@ export interface Findings {
   readonly adopted: number;
   /** Every host that was looked at. */
   readonly places: ReadonlySet<string>;
+  readonly mayBeDestroy: boolean;
 }
 
 const ROUTINE: readonly Topic[] = ["hang-up", "change", "note"];
 
 /** One message, so that Pulumi cannot print other things in between. A run that does nothing gets none. */
-export async function tell({ remarks, adopted, places }: Findings): Promise<void> {
+export async function tell({ remarks, adopted, places, mayBeDestroy }: Findings): Promise<void> {
   if (remarks.length === 0 && adopted === 0) return;
   const placesWith = (...topics: Topic[]): string[] => [
     ...new Set(remarks.filter((remark) => topics.includes(remark.topic)).map((remark) => remark.place)),
@@ -36,6 +37,11 @@ export async function tell({ remarks, adopted, places }: Findings): Promise<void
       : []),
     ...(unchecked.length > 0
       ? [`Not checked, so any change or drift there is not shown: ${unchecked.join(", ")}`]
+      : []),
+    ...(mayBeDestroy
+      ? [
+          "Pulumi's command line cannot be read, so this is what `up` would do. A `destroy` gives back more than is shown.",
+        ]
       : []),
   ];
   await say(remarks.every(({ topic }) => ROUTINE.includes(topic)) ? "info" : "warn", lines.join("\n").trimEnd());

@@ -34,6 +34,7 @@ export class Program {
   private readonly members: (Omit<Member, "urn"> & { urn?: string })[] = [];
   private readonly failedHosts = new Set<string>();
   private readonly mode: "preview" | "update" | undefined;
+  private readonly seesEnd: boolean = false;
   private hasWarnedOfSdk = false;
 
   static current(): Program {
@@ -49,12 +50,14 @@ export class Program {
     // The first question to the engine adds its built-in provider to the stack. If only previews asked, `up --plan`
     // would miss that step and fail.
     if (isLive) stackUrn()?.apply((urn) => void registered(urn).catch(() => {}));
-    if (!pulumi.runtime.isDryRun()) {
-      this.mode = "update";
-      whenProgramEnds(() => this.failForRefresh());
-    } else if (isLive) {
-      this.mode = "preview";
-      whenProgramEnds(() => this.preview());
+    if (!pulumi.runtime.isDryRun()) this.mode = "update";
+    else if (isLive) this.mode = "preview";
+    else return;
+    try {
+      whenProgramEnds(() => (this.mode === "update" ? failForRefresh([...this.failedHosts]) : this.preview()));
+      this.seesEnd = true;
+    } catch (error) {
+      if (this.mode === "preview") void sayNoReport(error);
     }
   }
 
@@ -89,7 +92,7 @@ export class Program {
       const { preview } = await import("../preview/preview.js");
       await preview(members, stackName());
     } catch (error) {
-      await say("warn", `The changes to lines cannot be shown in this preview: ${messageOf(error)}`);
+      await sayNoReport(error);
     }
   }
 
@@ -103,14 +106,21 @@ export class Program {
     const { refreshFailed, inputs } = savedIn({ __saved });
     if (!refreshFailed) return;
     const connection = (await known(outputs.connection))?.value;
-    this.failedHosts.add(contextOf(inputs).inventory?.host ?? connection?.host ?? "a host");
+    const host = contextOf(inputs).inventory?.host ?? connection?.host ?? "a host";
+    if (this.failedHosts.has(host)) return;
+    this.failedHosts.add(host);
+    // With no end to wait for, the hosts are named one by one.
+    if (!this.seesEnd) await failForRefresh([host]);
   }
+}
 
-  private async failForRefresh(): Promise<void> {
-    if (this.failedHosts.size === 0) return;
-    const hosts = [...this.failedHosts].sort(byName).join(", ");
-    await failAtEnd(`the refresh failed for ${hosts}, so this run ends in failure.`);
-  }
+async function failForRefresh(hosts: readonly string[]): Promise<void> {
+  if (hosts.length === 0) return;
+  await failAtEnd(`the refresh failed for ${hosts.toSorted(byName).join(", ")}, so this run ends in failure.`);
+}
+
+function sayNoReport(error: unknown): Promise<void> {
+  return say("warn", `The changes to lines cannot be shown in this preview: ${messageOf(error)}`);
 }
 
 export function stackName(): string {

@@ -3,7 +3,8 @@ import { chmodSync, existsSync, mkdirSync, readFileSync, renameSync, writeFileSy
 import { homedir } from "node:os";
 import { delimiter, dirname, join } from "node:path";
 
-const PACKAGE = "github.com/pulumi/pulumi/pkg/v3/cmd/pulumi";
+export const MODULE = "github.com/pulumi/pulumi/pkg/v3";
+export const PACKAGE: string = `${MODULE}/cmd/pulumi`;
 const VERSION_SYMBOL = "github.com/pulumi/pulumi/sdk/v3/go/common/version.Version";
 const HELPERS = { "pulumi-language-nodejs": "language-host.cjs", "pulumi-resource-pulumi-nodejs": "provider-host.cjs" };
 
@@ -20,9 +21,18 @@ export function ensureEngine(): string {
   const installed = findProgram("pulumi");
   if (installed) return dirname(installed);
 
-  const version = /github\.com\/pulumi\/pulumi\/pkg\/v3 (v\S+)/.exec(
-    readFileSync(join(__dirname, "go.mod"), "utf8"),
-  )?.[1];
+  const version = new RegExp(`${MODULE} (v\\S+)`).exec(readFileSync(join(__dirname, "go.mod"), "utf8"))?.[1] ?? "";
+  return cachedEngine(version, (folder) => {
+    if (!findProgram("go"))
+      throw new Error("Neither `pulumi` nor `go` is on PATH. Install Pulumi, or Go 1.25 or later to build it.");
+    console.error(`There is no \`pulumi\` on PATH, so Pulumi ${version} is being built into ${folder}.`);
+    console.error("This takes about 7 minutes, once. Installing Pulumi skips the wait.");
+    return __dirname;
+  });
+}
+
+/** The folder of this version. If it has to be built, `prepare` gives the folder of a Go module that requires it. */
+export function cachedEngine(version: string, prepare: (folder: string) => string): string {
   const folder = join(CACHE, `engine-${version}`);
   mkdirSync(folder, { recursive: true });
   const place = (name: string, write: (path: string) => void): void => {
@@ -33,13 +43,10 @@ export function ensureEngine(): string {
   };
 
   if (!existsSync(join(folder, "pulumi"))) {
-    if (!findProgram("go"))
-      throw new Error("Neither `pulumi` nor `go` is on PATH. Install Pulumi, or Go 1.25 or later to build it.");
-    console.error(`There is no \`pulumi\` on PATH, so Pulumi ${version} is being built into ${folder}.`);
-    console.error("This takes about 7 minutes, once. Installing Pulumi skips the wait.");
+    const cwd = prepare(folder);
     const flags = ["-trimpath", "-buildvcs=false", "-ldflags", `-s -w -X ${VERSION_SYMBOL}=${version}`];
     place("pulumi", (path) =>
-      execFileSync("go", ["build", ...flags, "-o", path, PACKAGE], { cwd: __dirname, stdio: ["ignore", 2, 2] }),
+      execFileSync("go", ["build", ...flags, "-o", path, PACKAGE], { cwd, stdio: ["ignore", 2, 2] }),
     );
   }
   for (const [name, source] of Object.entries(HELPERS)) {

@@ -8,7 +8,7 @@ const ON_BOTH_TRANSPORTS = [
   "test/host/{transaction,faults,literal-values}.test.ts",
 ];
 
-const project = (transport: string, include: string[]) => ({
+export const project = (transport: string, include: string[]) => ({
   test: {
     name: transport,
     include,
@@ -32,7 +32,7 @@ class SlowFirst extends BaseSequencer {
 
 export default defineConfig({
   test: {
-    projects: [project("auto", ["test/**/*.test.ts"]), project("openssh", ON_BOTH_TRANSPORTS)],
+    projects: [project("auto", ["test/**/*.test.ts", "!test/release"]), project("openssh", ON_BOTH_TRANSPORTS)],
     globalSetup: "test/support/global-setup.ts",
     // Much of their time is spent waiting, for a getty or a deadline.
     maxWorkers: 2 * availableParallelism(),

@@ -32,16 +32,23 @@ test("with neither pulumi nor go, it says what to install", async () => {
   expect((await withPrograms({})).ensureEngine).toThrow("Install Pulumi, or Go");
 });
 
+const PASSING = [{ numTotalTests: 3, numPassedTests: 3 }, "0"];
+const SKIPPING = [{ numTotalTests: 3, numPassedTests: 2, numPendingTests: 1 }, "0"];
+
 test.each([
-  [{ numTotalTests: 3, numPassedTests: 3 }, "0", "0", 0, "3 passed, 0 failed\n"],
-  [{ numTotalTests: 3, numPassedTests: 2, numPendingTests: 1 }, "0", "0", 1, "2 passed, 1 failed\n"],
-  [{ numTotalTests: 3, numPassedTests: 3 }, "1", "2", 1, "3 passed, 3 failed\n"],
-  [{}, "0", "0", 1, "0 passed, 1 failed\n"],
-])("CI's summary of %j, status %s and %s failed steps", async (results, vitest, steps, status, stdout) => {
+  [[PASSING], "0", 0, "3 passed, 0 failed\n"],
+  [[SKIPPING], "0", 1, "2 passed, 1 failed\n"],
+  [[[PASSING[0], "1"]], "2", 1, "3 passed, 3 failed\n"],
+  [[[{}, "0"]], "0", 1, "0 passed, 1 failed\n"],
+  [[PASSING, PASSING], "0", 0, "6 passed, 0 failed\n"],
+  [[PASSING, SKIPPING], "0", 1, "5 passed, 1 failed\n"],
+  [[[{}, "0"], PASSING], "0", 1, "3 passed, 1 failed\n"],
+])("CI's summary of the results and statuses %j, and %s failed steps", async (suites, steps, status, stdout) => {
   const cwd = scratch();
-  put(cwd, "results.json", JSON.stringify(results));
-  const summary = await run(process.execPath, [join(CHECKOUT, "tools/ci-summary.mjs"), "results.json", vitest, steps], {
-    cwd,
+  const args = suites.flatMap(([results, vitest], index) => {
+    put(cwd, `${index}.json`, JSON.stringify(results));
+    return [`${index}.json`, vitest];
   });
+  const summary = await run(process.execPath, [join(CHECKOUT, "tools/ci-summary.mjs"), steps, ...args], { cwd });
   expect(summary).toMatchObject({ status, stdout });
 });

@@ -33,7 +33,7 @@ class SlowFirst extends BaseSequencer {
 export default defineConfig({
   test: {
     projects: [project("auto", ["test/**/*.test.ts", "!test/release"]), project("openssh", ON_BOTH_TRANSPORTS)],
-    globalSetup: "test/support/global-setup.ts",
+    globalSetup: ["test/support/global-setup.ts", "test/support/quick-start/setup.ts"],
     // Much of their time is spent waiting, for a getty or a deadline.
     maxWorkers: 2 * availableParallelism(),
     sequence: { sequencer: SlowFirst },

@@ -8,6 +8,7 @@ export class TestProject extends Project {
     super();
     // The engine is started hundreds of times, and spends a part of each short life collecting garbage.
     this.env.GOGC = "800";
+    this.env.NODE_OPTIONS = process.env.TEST_PRELOAD;
     onTestFinished(() => this.remove());
   }
 

@@ -1,12 +1,11 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { OpenSshHost } from "../../tools/hosts/openssh";
 import { consoleFile } from "../../tools/hosts/stand-ins";
 import { put, sampleTtys } from "../../tools/hosts/tree";
 import { runLive } from "../../tools/live/run";
 import { Shell } from "../../tools/live/shell";
 import { CHECKOUT, run } from "../../tools/run";
-import { openssh, scratch, watch } from "../support/hosts";
+import { openssh, scratch, startOpenSsh, watch } from "../support/hosts";
 import { needing } from "../support/needs";
 import { aliasHosts } from "../support/ssh";
 
@@ -24,7 +23,7 @@ function standIn(dialect, headless) {
   let ttys = sampleTtys(dialect).toString();
   if (dialect === "netbsd") ttys += 'ttyE0\t"/usr/libexec/getty Pc"\t\twsvt25\toff secure\n';
   if (dialect === "openbsd" && headless) ttys = ttys.replace(/(tty00.*)off/, "$1on secure");
-  return OpenSshHost.start({ dialect, ttys, files, fullPath: true, sh: dialect === "openbsd" ? "mksh" : "dash" });
+  return startOpenSsh({ dialect, ttys, files, fullPath: true, sh: dialect === "openbsd" ? "mksh" : "dash" });
 }
 
 needing("openssh")("the live test", () => {

@@ -1,11 +1,10 @@
 import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test, vi } from "vitest";
-import { OpenSshHost } from "../../tools/hosts/openssh";
 import { put } from "../../tools/hosts/tree";
 import { classesOf } from "../support/classes";
 import { headlessOptions, line } from "../support/headless";
-import { apply, debris, failure, stateFolder } from "../support/hosts";
+import { apply, debris, failure, startOpenSsh, stateFolder } from "../support/hosts";
 import { needing } from "../support/needs";
 
 const [ON, OFF] = [{ status: "on" }, { status: "off" }];
@@ -16,7 +15,7 @@ const gettytab = (host) => readFileSync(join(host.tree, "etc/gettytab"), "latin1
 /** Nearly all of their time is spent waiting for gettys, so they run side by side. */
 function onHost(title, dialect, ttys, files, run) {
   test.concurrent(title, async ({ onTestFinished }) => {
-    const host = await OpenSshHost.start(headlessOptions(dialect, ttys, files));
+    const host = await startOpenSsh(headlessOptions(dialect, ttys, files));
     onTestFinished(() => host.stop());
     await run(host);
   });

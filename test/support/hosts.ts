@@ -20,8 +20,11 @@ async function stoppedAfterTest(starting) {
   return host;
 }
 
+/** For a concurrent test, which must stop the host itself. */
+export const startOpenSsh = (options?) => OpenSshHost.start({ flushes: false, ...options });
+
 export const sandbox = (options?) => stoppedAfterTest(SandboxHost.start(options));
-export const openssh = (options?) => stoppedAfterTest(OpenSshHost.start(options));
+export const openssh = (options?) => stoppedAfterTest(startOpenSsh(options));
 
 /** Gives a sandbox a second account, so that its lines can do without `secure`. */
 export function addAccount(host) {

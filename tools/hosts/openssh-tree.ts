@@ -38,6 +38,7 @@ export interface SystemOptions {
   readonly publicKey: string;
   /** Put the machine's other programs on PATH too, for tools that need them. */
   readonly fullPath: boolean;
+  readonly flushes: boolean;
   readonly sshdConfig: readonly string[];
 }
 
@@ -47,14 +48,19 @@ export function realProgram(name: string): string {
   return realpathSync(path);
 }
 
+let hash: string | undefined;
+
 /** Adds to a planted tree what sshd, doas and sudo need, with the users root and admin. */
 export function plantSystem(tree: string, options: SystemOptions): void {
   const path = `${tree}/bin${options.fullPath ? ":/usr/bin:/bin" : ""}`;
   chmodSync(tree, 0o755);
   plantStandIns(tree, options.dialect, realProgram("ps"), realProgram("awk"));
-  for (const name of [...SHARED_TOOLS, "doas", "sudo"]) symlinkSync(realProgram(name), join(tree, "bin", name));
+  for (const name of [...SHARED_TOOLS, "doas", "sudo"]) {
+    if (name === "sync" && !options.flushes) put(tree, "bin/sync", "#!/bin/sh\n", 0o755);
+    else symlinkSync(realProgram(name), join(tree, "bin", name));
+  }
 
-  const hash = execFileSync("perl", ["-e", "print crypt($ARGV[0], q{$6$standin$})", PASSWORD]).toString();
+  hash ??= execFileSync("perl", ["-e", "print crypt($ARGV[0], q{$6$standin$})", PASSWORD]).toString();
   const users = [
     ["root", 0],
     ["admin", ADMIN_UID],

@@ -23,6 +23,8 @@ export interface OpenSshOptions {
   readonly fullPath?: boolean;
   /** Whether init runs a process for each line, and does not only report. Default: true. */
   readonly gettys?: boolean;
+  /** Whether `sync` waits for this machine's disk, as a benchmark wants. No test cuts the power. Default: true. */
+  readonly flushes?: boolean;
   readonly sshdConfig?: readonly string[];
   /** More files for the tree, by their path in it. */
   readonly files?: Readonly<Record<string, string>>;
@@ -66,13 +68,14 @@ export class OpenSshHost {
     const tree = mkdtempSync(join(tmpdir(), "bsd-ttys-sshd-"));
     const [key, hostKey, port] = [generateKey(), generateKey(), await freePort()];
     plantTree(tree, dialect, Buffer.from(ttys));
-    const { fullPath = false, sshdConfig = [] } = options;
+    const { fullPath = false, flushes = true, sshdConfig = [] } = options;
     plantSystem(tree, {
       dialect,
       port,
       loginShell: realProgram(loginShell),
       publicKey: key.public,
       fullPath,
+      flushes,
       sshdConfig,
     });
     put(tree, "key", key.private, 0o600);

@@ -2,10 +2,10 @@ import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 import { BaseSequencer, type TestSpecification } from "vitest/node";
 
-/** The tests of reaching a host and of the transaction. They run a second time, through the machine's own ssh. */
+/** The tests of reaching a host, and of carrying a transaction to it. They run a second time, through the machine's own ssh. */
 const ON_BOTH_TRANSPORTS = [
   "test/ssh/{host-keys,logging-in,routes,shell}.test.ts",
-  "test/host/{transaction,faults,literal-values}.test.ts",
+  "test/host/{carriage,faults}.test.ts",
 ];
 
 export const project = (transport: string, include: string[]) => ({

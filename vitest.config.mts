@@ -21,12 +21,19 @@ export const project = (transport: string, include: string[]) => ({
   },
 });
 
+/** The longest files, then those that wait for gettys or start engines. What is left is short, and fills the gaps. */
+const SLOW = [
+  /\/(live|contention|faults|fleet|lifecycle|preview-truth)\.test/,
+  /\/test\/(host|e2e)\//,
+  /\/test\/ssh\//,
+];
+
 /** A slow file that started last would leave the other workers idle, and a file's size is no guide to its time. */
 class SlowFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
-    const isSlow = ({ moduleId }: TestSpecification): number =>
-      Number(/\/e2e\/|(faults|live|contention)\.test/.test(moduleId));
-    return (await super.sort(files)).sort((a, b) => isSlow(b) - isSlow(a));
+    const rank = ({ moduleId }: TestSpecification): number =>
+      [...SLOW, /./].findIndex((pattern) => pattern.test(moduleId));
+    return (await super.sort(files)).sort((a, b) => rank(a) - rank(b));
   }
 }
 
@@ -35,7 +42,7 @@ export default defineConfig({
     projects: [project("auto", ["test/**/*.test.ts", "!test/release"]), project("openssh", ON_BOTH_TRANSPORTS)],
     globalSetup: ["test/support/global-setup.ts", "test/support/quick-start/setup.ts"],
     // Much of their time is spent waiting, for a getty or a deadline.
-    maxWorkers: 2 * availableParallelism(),
+    maxWorkers: 3 * availableParallelism(),
     sequence: { sequencer: SlowFirst },
     silent: "passed-only",
   },

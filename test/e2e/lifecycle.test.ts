@@ -9,30 +9,35 @@ import { needing, reference } from "../support/needs";
 import { TestProject } from "../support/pulumi";
 import { aliasHosts } from "../support/ssh";
 
+const SYSTEMS = [
+  ["freebsd-legacy", "freebsd-2006-i386", "dash"],
+  ["freebsd", "freebsd-main", "mksh"],
+  ["netbsd", "netbsd-6-amd64", "dash"],
+  ["openbsd", "openbsd-amd64-installed", "mksh"],
+  ["dragonfly", "dragonfly-5.9-x86_64", "dash"],
+];
+
+async function subjectOf([dialect, name, sh]) {
+  const host = await openssh({ dialect, sh, ttys: reference("corpus", dialect, `${name}.ttys`) });
+  put(host.tree, `dev/${NEW_LINE}`, "");
+  return {
+    target: host.target,
+    dialect,
+    read: async () => host.read(),
+    write: async (content) => writeFileSync(host.file, content, "latin1"),
+    inode: async () => `${statSync(host.file).ino} ${statSync(host.file).mtimeMs}`,
+    reloads: () => hups(host),
+  };
+}
+
 needing(
   "engine",
   "openssh",
   "reference",
 )("the lifecycle, through the real engine and OpenSSH", () => {
-  test.each([
-    ["freebsd-legacy", "freebsd-2006-i386", "dash"],
-    ["freebsd", "freebsd-main", "mksh"],
-    ["netbsd", "netbsd-6-amd64", "dash"],
-    ["openbsd", "openbsd-amd64-installed", "mksh"],
-    ["dragonfly", "dragonfly-5.9-x86_64", "dash"],
-  ])("%s, on %s, under tcsh and %s", async (dialect, name, sh) => {
-    const host = await openssh({ dialect, sh, ttys: reference("corpus", dialect, `${name}.ttys`) });
-    put(host.tree, `dev/${NEW_LINE}`, "");
-    const subject = {
-      target: host.target,
-      dialect,
-      read: async () => host.read(),
-      write: async (content) => writeFileSync(host.file, content, "latin1"),
-      inode: async () => `${statSync(host.file).ino} ${statSync(host.file).mtimeMs}`,
-      reloads: () => hups(host),
-    };
+  test("on a real file of each dialect, under tcsh and dash or mksh", async () => {
     const steps = [];
-    await runLifecycle(new TestProject(), subject, (step) => steps.push(step));
+    await runLifecycle(new TestProject(), await Promise.all(SYSTEMS.map(subjectOf)), (step) => steps.push(step));
     expect(steps).toHaveLength(5);
   });
 });

@@ -19,20 +19,13 @@ export interface Subject {
 /** A name that no real file has. */
 export const NEW_LINE = "ttytest0";
 
-/** Takes two lines through up, a second up, drift, a rename and destroy, with the real engine. */
-export async function runLifecycle(project: Project, subject: Subject, passed: (step: string) => void): Promise<void> {
-  const { target, dialect } = subject;
-  const open = (content: string): TtysDocument => new TtysDocument(Buffer.from(content, "latin1"), dialect);
-  const pulumi = async (...args: string[]): Promise<string> => (await succeed(project.pulumi(args))).output;
-  const leavesAlone = async (...args: string[]): Promise<string> => {
-    const before = [await subject.inode(), await subject.read(), 0];
-    const output = await pulumi(...args);
-    assert.deepEqual([await subject.inode(), await subject.read(), await subject.reloads()], before);
-    return output;
-  };
+const open = ({ dialect }: Subject, content: string): TtysDocument =>
+  new TtysDocument(Buffer.from(content, "latin1"), dialect);
 
+/** Picks the subject's two lines: one that it has, and one to add. */
+async function prepare(subject: Subject) {
   const original = await subject.read();
-  const adopted = open(original).entries.find(
+  const adopted = open(subject, original).entries.find(
     ({ name, flags }) => name !== "console" && flags.includes("secure"),
   )?.name;
   assert.ok(adopted, "the file needs a line with `secure`, other than console");
@@ -40,37 +33,69 @@ export async function runLifecycle(project: Project, subject: Subject, passed: (
     { name: adopted, secure: false },
     { name: NEW_LINE, command: "/usr/libexec/getty std.9600", type: "vt100", status: "on" },
   ];
-  const declare = (prefix: string): Project =>
-    project.program(
-      { target, lines, prefix },
-      "for (const line of lines) new TtysEntry(prefix + line.name, { ...target, ...line });",
+  return { subject, original, adopted, lines: lines.map((line) => ({ ...subject.target, ...line })) };
+}
+
+/** Takes two lines of each subject through up, a second up, drift, a rename and destroy, in one stack of the real engine. */
+export async function runLifecycle(
+  project: Project,
+  subjects: readonly Subject[],
+  passed: (step: string) => void,
+): Promise<void> {
+  const ofEach = <T>(ask: (subject: Subject) => Promise<T>): Promise<T[]> => Promise.all(subjects.map(ask));
+  const pulumi = async (...args: string[]): Promise<string> => (await succeed(project.pulumi(args))).output;
+  const leavesAlone = async (...args: string[]): Promise<string> => {
+    const before = await ofEach(async (each) => [await each.inode(), await each.read(), 0]);
+    const output = await pulumi(...args);
+    assert.deepEqual(
+      await ofEach(async (each) => [await each.inode(), await each.read(), await each.reloads()]),
+      before,
     );
+    return output;
+  };
+
+  const prepared = await ofEach(prepare);
+  const lines = prepared.flatMap((each) => each.lines);
+  const declare = (prefix: string): Project =>
+    project.program({ lines, prefix }, "lines.forEach((line, index) => new TtysEntry(prefix + index, line));");
 
   await declare("first-").init();
   await pulumi(...UP);
-  const applied = await subject.read();
-  const [was, now] = [original.split("\n"), applied.split("\n")];
-  const changed = now.filter((row, index) => row !== (was[index] ?? "")).map((row) => row.split(/\s/)[0]);
-  assert.deepEqual(changed, [adopted, NEW_LINE]);
-  assert.deepEqual(open(applied).get(adopted), { ...open(original).get(adopted), secure: false });
-  assert.equal(open(applied).get(NEW_LINE)?.status, "on");
-  assert.ok((await subject.reloads()) > 0, "init was not reloaded");
+  const applied = await ofEach((each) => each.read());
+  for (const { subject, original, adopted } of prepared) {
+    const content = await subject.read();
+    const [was, now] = [original.split("\n"), content.split("\n")];
+    const changed = now.filter((row, index) => row !== (was[index] ?? "")).map((row) => row.split(/\s/)[0]);
+    assert.deepEqual(changed, [adopted, NEW_LINE]);
+    assert.deepEqual(open(subject, content).get(adopted), { ...open(subject, original).get(adopted), secure: false });
+    assert.equal(open(subject, content).get(NEW_LINE)?.status, "on");
+    assert.ok((await subject.reloads()) > 0, `init was not reloaded on ${subject.dialect}`);
+  }
   passed("up changes just the declared lines, and reloads");
 
-  assert.match(await leavesAlone(...UP, "--refresh"), /3 unchanged/);
+  // The stack is a resource too.
+  assert.match(await leavesAlone(...UP, "--refresh"), new RegExp(` ${lines.length + 1} unchanged`));
   passed("a second up writes and signals nothing");
 
-  await subject.write(open(applied).set(adopted, { secure: true }).toBytes().toString("latin1"));
-  assert.match(await leavesAlone(...REFRESH, "--diff"), /secure\s*: false => true/);
+  for (const { subject, adopted } of prepared) {
+    const edited = open(subject, await subject.read()).set(adopted, { secure: true });
+    await subject.write(edited.toBytes().toString("latin1"));
+  }
+  const refreshed = await leavesAlone(...REFRESH, "--diff");
+  const drifted = refreshed.split("[urn=").filter((resource) => /secure\s*: false => true/.test(resource));
+  assert.equal(drifted.length, subjects.length, refreshed);
   await pulumi(...UP);
-  assert.deepEqual([await subject.read(), await subject.reloads()], [applied, 1]);
+  assert.deepEqual(
+    await ofEach(async (each) => [await each.read(), await each.reloads()]),
+    applied.map((content) => [content, 1]),
+  );
   passed("a hand edit shows in refresh, and the next up repairs it");
 
   declare("second-");
-  assert.match(await leavesAlone(...UP), /2 created\s+- 2 deleted/);
+  assert.match(await leavesAlone(...UP), new RegExp(` ${lines.length} created\\s+- ${lines.length} deleted`));
   passed("renaming the resources changes nothing");
 
   await pulumi(...DESTROY);
-  assert.equal(await subject.read(), original);
+  for (const { subject, original } of prepared) assert.equal(await subject.read(), original);
   passed("destroy gives back the original bytes");
 }

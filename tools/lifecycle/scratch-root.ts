@@ -45,7 +45,7 @@ export async function runInScratchRoot(connection: Connection, sshArguments: rea
       inode: async () => shell(`ls -i ${root}/etc/ttys`),
       reloads: async () => shell(`cat ${root}/reloads; : >${root}/reloads`).length,
     };
-    await runLifecycle(project, subject, (step) => console.log(`ok: ${step}`));
+    await runLifecycle(project, [subject], (step) => console.log(`ok: ${step}`));
   } finally {
     project.remove();
     shell(`rm -rf ${root}`);

@@ -8,6 +8,7 @@ import { planForReview } from "../../provider/plan/planner";
 import { PATIENCE } from "../../provider/ssh/dial";
 import { put } from "../../tools/hosts/tree";
 import { CHECKOUT, succeed } from "../../tools/run";
+import { classesOf } from "../support/classes";
 import { addAccount, apply, client, connecting, failure, hups, openssh, sandbox, watch } from "../support/hosts";
 import { listReference, needing, reference } from "../support/needs";
 import { GETTY, request } from "../support/planning";
@@ -171,6 +172,15 @@ const GUARDS = [
     says: "b (lines 2 and 3)",
     fires: { entries: { a: { secure: true } }, host: { ttys: "a c vt off\nb c vt on\nb c vt off\n" } },
     quiet: { entries: { a: { secure: true } }, host: { ttys: "a c vt off\nb c vt on\n#b c vt off\n" } },
+  },
+  {
+    code: "unfinished-merge",
+    says: "in ttys, ",
+    fires: {
+      entries: { a: { secure: true } },
+      host: { ttys: "a c vt off\n<<<<<<< yours\nb c vt off\n=======\nd c vt off\n>>>>>>> new\n" },
+    },
+    quiet: { entries: { a: { secure: true } }, host: { ttys: "a c vt off\n# =======\nb c vt off\n" } },
   },
   {
     code: "utmp-slots",
@@ -337,9 +347,16 @@ needing("reference")("no guard fires on ordinary changes to", () => {
   });
 });
 
+test("literal-escape fires on an escape that is written as text, and not on the character", async () => {
+  const { target } = await sandbox({ init: false });
+  const codes = async (im) =>
+    (await apply(target, {}, { classes: classesOf({ kiosk: { im } }) })).outcome.findings.map(({ code }) => code);
+  expect([await codes("Welcome\\r\\n"), await codes("Welcome\r\n")]).toEqual([["literal-escape"], []]);
+});
+
 test("every guard has a row above, or a test of its own, and a row in the manual", () => {
   const codes = [...GUARD_CODES, ...OBSTACLES];
-  const elsewhere = ["class-database", "not-verified", "low-space", "no-effect", "disk-full"];
+  const elsewhere = ["class-database", "not-verified", "literal-escape", "low-space", "no-effect", "disk-full"];
   expect(codes.filter((code) => !GUARDS.some((guard) => guard.code === code))).toEqual(elsewhere);
   const manual = readFileSync(join(CHECKOUT, "docs/guards.md"), "utf8");
   expect(codes.filter((code) => !manual.includes(`| \`${code}\` |`))).toEqual([]);

@@ -83,7 +83,9 @@ export function casesFor(terminals: Terminals, dialect: string, scratch: string)
       "beside another login it is warned of, and the first is restarted when it goes",
       async (trial) => {
         await trial.step({ lines: { [spare]: SLOW }, verify: true });
-        await trial.step({ owner: "second", lines: { [console]: SLOW }, warns: ["console-login", "same-terminal"] });
+        // Where the console is a screen, the other screens go on serving whoever sits at it.
+        const warns = [...(headless || logins.length === 1 ? ["console-login"] : []), "same-terminal"];
+        await trial.step({ owner: "second", lines: { [console]: SLOW }, warns });
         await trial.step({ owner: "second", lines: {}, says: `getty restarts on ${first}` });
       },
     ),

@@ -92,7 +92,7 @@ needing("openssh")("shell snippets", () => {
     const [gw1, gw2, cwd] = [await openssh(), await openssh({ dialect: "openbsd" }), scratch()];
     aliasHosts(join(cwd, ".ssh"), { gw1, gw2 }, { gw1: "User admin" });
     put(cwd, "ttys", sampleTtys("freebsd"));
-    put(cwd, "gettytab", "Pc:ht:\n");
+    put(cwd, "gettytab", "Pc:ht:\n3wire:nc:\n");
     put(cwd, "inventory.yaml", "hosts:\n  gw1: { ttys: { ttyv0: { status: on } } }\n");
     symlinkSync(CLI, join(cwd, "bsd-ttys"));
     const { status, output } = await run("sh", ["-ec", code], {

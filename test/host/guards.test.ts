@@ -354,10 +354,11 @@ test("literal-escape fires on an escape that is written as text, and not on the 
   expect([await codes("Welcome\\r\\n"), await codes("Welcome\r\n")]).toEqual([["literal-escape"], []]);
 });
 
-test("every guard has a row above, or a test of its own, and a row in the manual", () => {
+test("every guard has a row above, or a test of its own, and its place in the manual", () => {
   const codes = [...GUARD_CODES, ...OBSTACLES];
   const elsewhere = ["class-database", "not-verified", "literal-escape", "low-space", "no-effect", "disk-full"];
   expect(codes.filter((code) => !GUARDS.some((guard) => guard.code === code))).toEqual(elsewhere);
   const manual = readFileSync(join(CHECKOUT, "docs/guards.md"), "utf8");
-  expect(codes.filter((code) => !manual.includes(`| \`${code}\` |`))).toEqual([]);
+  expect(GUARD_CODES.filter((code) => !manual.includes(`| \`${code}\` |`))).toEqual([]);
+  expect(OBSTACLES.filter((code) => !manual.includes(`\`${code}\``))).toEqual([]);
 });

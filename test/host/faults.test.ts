@@ -7,7 +7,7 @@ import { TcpProxy } from "../../tools/hosts/proxy";
 import { put, sampleTtys } from "../../tools/hosts/tree";
 import { succeed } from "../../tools/run";
 import { rig } from "../support/faults";
-import { apply, client, connecting, debris, failure, hups, openssh, stateFolder } from "../support/hosts";
+import { apply, applyThrough, client, connecting, debris, failure, hups, openssh, stateFolder } from "../support/hosts";
 import { needing } from "../support/needs";
 import { request } from "../support/planning";
 
@@ -17,15 +17,18 @@ const changed = (original) => original.replace("off secure\t# rear", "on secure 
 const IS_FIRST_RUN = inject("transport") === "auto";
 const STARTED = "started tty00: /usr/libexec/getty std.9600";
 
-/** A rerun, as a new resource, must leave the change applied in full, and a delete must then undo it. */
-async function converges(host, original, when) {
+/**
+ * A rerun, as a new resource, must leave the change applied in full, and a delete must then undo it.
+ * No fault strikes these, so they all share the connection of `reruns`.
+ */
+async function converges(reruns, host, original, when) {
   expect([original, changed(original)].includes(host.read()), `the file is whole ${when}`).toBe(true);
-  await apply(host.target, CHANGE, { owner: "rerun" });
+  await applyThrough(reruns, host.target, CHANGE, { owner: "rerun" });
   expect(host.read() === changed(original), `the file is changed ${when}`).toBe(true);
   expect(await host.events(), when).toContain(STARTED);
   expect(readFileSync(join(host.tree, "var/run/ttyflags.log"), "utf8"), when).toContain("local");
 
-  await apply(host.target, {}, { owner: "rerun" });
+  await applyThrough(reruns, host.target, {}, { owner: "rerun" });
   expect(host.read() === original, `the file is given back ${when}`).toBe(true);
   expect(debris(host), when).toEqual([]);
   await host.events();
@@ -37,13 +40,13 @@ needing("openssh")("faults", () => {
     "%s at every step, under %s",
     async (fault, sh) => {
       const host = await openssh({ dialect: "netbsd", sh, loginShell: "dash" });
-      const [original, faults, struck] = [host.read(), rig(host), []];
+      const [original, faults, struck, reruns] = [host.read(), rig(host), [], client(60_000)];
       for (let step = 1; struck.length === step - 1; step++) {
         faults.arm(fault, step);
         await apply(host.target, CHANGE).catch((error) => expect(error.name).toBe("TtysError"));
         const at = faults.disarm();
         if (at) struck.push(at);
-        await converges(host, original, `after ${fault} at step ${step}: ${at}`);
+        await converges(reruns, host, original, `after ${fault} at step ${step}: ${at}`);
       }
       for (const step of [
         /^dd if=/,
@@ -66,12 +69,12 @@ needing("openssh")("faults", () => {
     const proxy = new TcpProxy(host.target.connection.port);
     onTestFinished(() => proxy.close());
     const through = connecting(host, { port: await proxy.listen(), dialErrorLimit: 1 });
-    const codes = new Set();
+    const [codes, reruns] = [new Set(), client(60_000)];
     for (const bytes of [500, 5000, 14_000, 20_000, 60_000, 120_000, 200_000]) {
       proxy.cutAfterBytes = bytes;
       codes.add((await failure(apply(through, CHANGE))).code);
       expect(host.read() === original).toBe(true);
-      await converges(host, original, `after ${bytes} bytes`);
+      await converges(reruns, host, original, `after ${bytes} bytes`);
     }
     expect([...codes]).toEqual(["unreachable", "interrupted"]);
   });

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, renameSync, rmSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, renameSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { put } from "../../tools/hosts/tree";
 
@@ -37,16 +37,24 @@ if [ -f /var/run/fault ] && read -r fault when </var/run/fault; then
 fi
 exec ${at("real")}/${name} "$@"
 `;
-    put(host.tree, `bin/${name}`, script, 0o755);
+    put(host.tree, `rigged/${name}`, script, 0o755);
   }
+  // A wrapper doubles the cost of a program, so they are on PATH only while armed. A script may be running meanwhile.
+  const putOnPath = (folder) => {
+    symlinkSync(folder, at("bin.new"));
+    renameSync(at("bin.new"), at("bin"));
+  };
+  putOnPath("real");
   return {
     /** `when` is the number of a step, or "before-reload" for ttyflags, which comes between the rename and the HUP. */
     arm(fault, when) {
       for (const name of ["steps", "struck"]) rmSync(at(`var/run/${name}`), { force: true });
       put(host.tree, "var/run/fault", `${fault} ${when}\n`);
+      putOnPath("rigged");
     },
     /** The step at which the fault struck, if it did. */
     disarm() {
+      putOnPath("real");
       rmSync(at("var/run/fault"), { force: true });
       return existsSync(at("var/run/struck")) ? readFileSync(at("var/run/struck"), "utf8").trim() : undefined;
     },

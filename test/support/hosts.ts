@@ -33,20 +33,25 @@ export function addAccount(host) {
   return host;
 }
 
-export function client() {
-  const hosts = new Hosts(1000);
+export function client(idleMs = 1000) {
+  const hosts = new Hosts(idleMs);
   onTestFinished(() => hosts.close());
   return hosts;
 }
 
-/** One transaction on a connection of its own. It rejects however the request fails. */
+/** One transaction. It rejects however the request fails. */
+export async function applyThrough(hosts, target, entries, extra = {}) {
+  const result = await hosts.apply(target, request(entries, { ...requestOptions(target), ...extra }));
+  const error = result.outcome.error ?? result.unfinished;
+  if (error) throw Object.assign(error, { result });
+  return result;
+}
+
+/** The same, on a connection of its own. */
 export async function apply(target, entries, extra = {}) {
   const hosts = new Hosts(1000);
   try {
-    const result = await hosts.apply(target, request(entries, { ...requestOptions(target), ...extra }));
-    const error = result.outcome.error ?? result.unfinished;
-    if (error) throw Object.assign(error, { result });
-    return result;
+    return await applyThrough(hosts, target, entries, extra);
   } finally {
     hosts.close();
   }

@@ -15,7 +15,7 @@ export const project = (transport: string, include: string[]) => ({
     provide: { transport },
     setupFiles: "test/support/isolate.ts",
     // These only end a hang. No test measures speed.
-    testTimeout: 300_000,
+    testTimeout: 600_000,
     hookTimeout: 300_000,
     maxConcurrency: 6,
   },

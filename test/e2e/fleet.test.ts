@@ -148,7 +148,7 @@ needing("engine")("a fleet", () => {
       /error: open: .*tty00: OpenBSD has no `onifexists`/,
     );
     await untouched();
-    expect(free.read()).toMatch(/^console.*off\n.*^tty00.*onifexists/ms);
+    expect(free.read()).toMatch(/^console.*off insecure\n.*^tty00.*onifexists/ms);
   });
 
   test("with `unmanaged`, switches between per-line and per-host without a write", async () => {

@@ -27,7 +27,7 @@ needing("engine")("preview", () => {
     expect(sectionsIn(output).map(({ topic }) => topic)).toEqual(["REFUSED", "Changes"]);
     expect(first).toMatch(/\+ ttyv8 .* on secure\n xdm starts on ttyv8\n \[missing-program\]/);
     expect(first).toContain(
-      " - console none unknown off secure\n + console none unknown off\n single-user mode will ask for the root password\n",
+      " - console none unknown off secure\n + console none unknown off insecure\n single-user mode will ask for the root password\n",
     );
     expect(first).toContain("getty stops on ttyv1\n any session on ttyv1 is hung up\n");
     expect(first).toContain("Adopted as it is, with no change: 1 line.");
@@ -42,7 +42,9 @@ needing("engine")("preview", () => {
     project.program({ target, lines: { ...lines, console: undefined } }, ENTRIES);
     const drift = await project.ok(["preview"]);
     expect([namesUnder(drift, "Drift"), namesUnder(drift, "Changes")]).toEqual([["ttyv1"], ["console"]]);
-    expect(squeeze(drift)).toMatch(/gives back.*\n - console none unknown off\n \+ console none unknown off secure\n/);
+    expect(squeeze(drift)).toMatch(
+      /gives back.*\n - console none unknown off insecure\n \+ console none unknown off secure\n/,
+    );
     const repaired = squeeze(await project.ok(["preview", "--refresh", "--diff"]));
     expect(repaired).toMatch(/undoing a hand edit: .*\n- ttyv1 .* on secure\n\+ ttyv1 .* off secure\n/);
     expect(repaired).not.toContain("Drift");

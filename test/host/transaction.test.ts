@@ -64,7 +64,7 @@ describe("on a sandbox host", () => {
     ["UTF-16", (host) => writeFileSync(host.file, "\ufeffa b c", "utf16le")],
     ["over 1 MiB", (host) => writeFileSync(host.file, Buffer.alloc(3_000_000, "#"))],
     ["lines 1 and 2 have this name", (host) => writeFileSync(host.file, "ttyv3 c vt on\nttyv3 c vt on\n")],
-    ["Upgrade pulumi-bsd-ttys", (host) => put(stateFolder(host), "record.json", '{"version":3}')],
+    ["Upgrade pulumi-bsd-ttys", (host) => put(stateFolder(host), "record.json", '{"version":99}')],
   ])("it stops with: %s", async (message, prepare) => {
     const host = await sandbox();
     prepare(host);

@@ -29,7 +29,7 @@ test("every example has a test here", () => {
 
 needing("engine", "openssh")("examples", () => {
   test.each([
-    ["harden-console", { hosts: "web1,gw1" }, { web1: /^console.*off$/m, gw1: /^console.*off$/m }],
+    ["harden-console", { hosts: "web1,gw1" }, { web1: /^console.*off insecure$/m, gw1: /^console.*off$/m }],
     [
       "mixed-fleet",
       {},

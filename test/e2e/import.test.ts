@@ -39,6 +39,6 @@ needing("engine")("fifty mixed hosts", () => {
     expect(stdout).toContain("50 hosts: 46 to change, 4 as declared, 0 failed.");
     expect(rowsOf(stdout), stdout).toBeLessThanOrEqual(40);
     await project.up();
-    expect(hosts.filter((host) => /^console.*secure/m.test(host.read()))).toEqual([]);
+    expect(hosts.filter((host) => /^console.*\ssecure/m.test(host.read()))).toEqual([]);
   });
 });

@@ -44,7 +44,7 @@ async function followReadme(project) {
   await untouched();
   editInventory(project, /(console: .*secure: )true/, "$1false");
   expect(await shell(project, review.code)).toContain("single-user mode will ask for the root password");
-  expect([gw1.read(), await hups(gw1)]).toEqual([expect.stringMatching(/^console.*off$/m), 1]);
+  expect([gw1.read(), await hups(gw1)]).toEqual([expect.stringMatching(/^console.*off insecure$/m), 1]);
 }
 
 /** Lays the example over what the README installed, with another host, and goes through a week in its life. */

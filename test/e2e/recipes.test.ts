@@ -2,18 +2,19 @@ import { chmodSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { GettytabDocument, TtysDocument } from "../../provider/format";
-import { sampleTtys } from "../../tools/hosts/tree";
+import { plantTree, sampleTtys } from "../../tools/hosts/tree";
 import { snippets } from "../support/docs";
-import { openssh } from "../support/hosts";
+import { openssh, scratch } from "../support/hosts";
 import { needing } from "../support/needs";
 import { TestProject } from "../support/pulumi";
 import { aliasHosts } from "../support/ssh";
 
 const SYSTEMS = {
   ...{ web1: "freebsd", build1: "netbsd", gw1: "openbsd", bastion: "openbsd", rack1: "freebsd", rack2: "netbsd" },
-  ...{ lobby: "freebsd", desk: "freebsd", lab: "openbsd", sensor: "freebsd" },
+  ...{ lobby: "freebsd", desk: "freebsd", lab: "openbsd", sensor: "freebsd", jailer: "freebsd" },
 };
 const ACCOUNTS = "root:$6$x:0:0::0:0::/root:/bin/sh\nadmin:$6$x:1000:0::0:0::/home/admin:/bin/sh\n";
+const JAIL = "var/jails/www";
 const PROGRAMS = { desk: "usr/libexec/greeter", sensor: "usr/libexec/metricsd" };
 
 async function hostFor(name, dialect) {
@@ -25,28 +26,34 @@ async function hostFor(name, dialect) {
     files: {
       ...(program && { [program]: "#!/bin/sh\nread -r _\n" }),
       ...(name === "bastion" && { "etc/master.passwd": ACCOUNTS }),
+      ...(name === "jailer" && { [`${JAIL}/etc/ttys`]: sampleTtys(dialect), "bin/jls": `#!/bin/sh\necho /${JAIL}\n` }),
       ...(name === "lab" && { "dev/tty01": "fast" }),
     },
   });
   if (program) chmodSync(join(host.tree, program), 0o755);
+  if (name === "jailer") chmodSync(join(host.tree, "bin/jls"), 0o755);
   return host;
 }
 
 needing("engine", "openssh")("the recipes", () => {
   test("do what they say, change nothing the second time, and are given back", async () => {
     const recipes = snippets("yaml").filter(({ page }) => page === "docs/recipes.md");
-    expect(recipes).toHaveLength(7);
+    expect(recipes).toHaveLength(9);
     const started = Object.entries(SYSTEMS).map(async ([name, dialect]) => [name, await hostFor(name, dialect)]);
     const hosts = Object.fromEntries(await Promise.all(started));
     const gettytab = (name) => readFileSync(join(hosts[name].tree, "etc/gettytab"), "latin1");
-    const files = () => Object.keys(hosts).map((name) => [name, hosts[name].read(), gettytab(name)]);
+    const image = scratch();
+    plantTree(image, "freebsd", `# $FreeBSD$\n${sampleTtys("freebsd")}ttyu0 "/usr/libexec/getty std" vt100 off\n`);
+    const trees = () =>
+      [image, join(hosts.jailer.tree, JAIL)].map((root) => readFileSync(join(root, "etc/ttys"), "latin1"));
+    const files = () => [trees(), Object.keys(hosts).map((name) => [name, hosts[name].read(), gettytab(name)])];
     const original = files();
 
     const project = new TestProject();
     // A stand-in has a /usr/libexec of its own, but shares /usr/local with this machine.
     for (const [index, { code }] of recipes.entries())
-      project.write(`${index}.yaml`, code.replace(/\/usr\/local\/s?bin/, "/usr/libexec"));
-    project.program({}, 'for (let at = 0; at < 7; at++) new TtysFleet("recipe" + at, { inventory: at + ".yaml" });');
+      project.write(`${index}.yaml`, code.replace(/\/usr\/local\/s?bin/, "/usr/libexec").replace("/var/image", image));
+    project.program({}, 'for (let at = 0; at < 9; at++) new TtysFleet("recipe" + at, { inventory: at + ".yaml" });');
     aliasHosts(join(project.home, ".ssh"), hosts);
     expect(await (await project.init()).up()).not.toContain("warning");
 
@@ -67,6 +74,11 @@ needing("engine", "openssh")("the recipes", () => {
     expect(await events("lab")).toEqual(["started tty01: /usr/libexec/getty std.230400"]);
     expect(gettyOf("lab", "std.230400")).toMatchObject({ sp: 230400, im: "\r\nLab: %h\r\n" });
     expect(await events("sensor")).toEqual(["started metrics: /usr/libexec/metricsd --foreground"]);
+    const [ofImage, ofJail] = trees().map((text) => new TtysDocument(text, "freebsd"));
+    expect([ofImage.get("ttyu0").status, ofJail.entries.filter(({ flags }) => /^on/.test(flags[0]))]).toEqual([
+      "on",
+      [],
+    ]);
 
     await project.up("--refresh", "--expect-no-changes");
     await project.destroy();

@@ -134,11 +134,13 @@ resolve /dev
 ls "$root$found" 2>/dev/null
 section paths
 probe
-# The programs that the file names, since a line may be turned on without its command being declared.
-awk -F '[ \t\r"=#]+' '{ for (i = 2; i <= NF; i++) if ($i ~ /^\// && !seen[$i]++) print $i }' <"$ttys" | probe
-# Likewise each class's login program, and the shell of each account that has a password.
-{
-	printf '%s\n' "$accounts"
-	[ -f "$gettytab" ] && [ -r "$gettytab" ] && cat "$gettytab"
-} | awk -F: '{ for (i = 1; i <= NF; i++) if ((sub(/^lo=/, "", $i) || i == 4 && $3 ~ /^(set|empty)$/) && $i ~ /^\// && !seen[$i]++) print $i }' | probe
+# The programs that the file names, since a line may be turned on without its command being declared. Likewise each
+# class's login program, and the shell of each account that has a password.
+classes=/dev/null
+[ -f "$gettytab" ] && [ -r "$gettytab" ] && classes=$gettytab
+printf '%s\n' "$accounts" | awk -F: 'function name(path) { if (path ~ /^\// && !seen[path]++) print path }
+	of == "accounts" && $3 ~ /^(set|empty)$/ { name($4) }
+	of == "lines" { for (i = split($0, word, /[ \t\r"=#]+/); i > 1; i--) name(word[i]) }
+	of == "classes" { for (i = 1; i <= NF; i++) if ($i ~ /^lo=/) name(substr($i, 4)) }' \
+	of=accounts - of=lines "$ttys" of=classes "$classes" | probe
 finish ok

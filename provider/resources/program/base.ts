@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import * as pulumi from "@pulumi/pulumi";
 import { type Connection, CREDENTIALS, type Hop, LOCAL_HOST } from "../../declaration/connection";
 import type { Target } from "../../declaration/target";
@@ -40,6 +40,9 @@ export interface FromFleet extends Partial<Context> {
   coming?: readonly Target[];
 }
 
+/** The engine shuffles resources that reach it together, and the one with `coming` is of use only at the front. */
+const HEAD_START_MS = 30;
+
 /** What `TtysEntry`, `TtysFile` and `GettyClass` have in common. */
 export abstract class TtysResource extends StubbedResource {
   /** The dialect in which the file was read. */
@@ -69,6 +72,8 @@ export abstract class TtysResource extends StubbedResource {
     const isTransformed = mayBeTransformed(options);
     // The resource waits for this input. A turn later, the rest of the program has made its resources too.
     const laterContext = async (): Promise<string> => {
+      await isTransformed;
+      if (fromFleet.inventory && !coming) await sleep(HEAD_START_MS);
       const [patterns] = await Promise.all([kind === "file" ? patternOrder(declared.entries) : undefined, nextTurn()]);
       const ofProgram = { ...(kind === "file" && { others: others(), patterns }), ...twins?.() };
       if (await isTransformed) await transformLast(keepSecrets);

@@ -1,5 +1,5 @@
 import { TtysError, within } from "../format/errors";
-import type { Slots, Unit } from "../format/slots";
+import type { Place, Slots, Unit } from "../format/slots";
 import { printable, type Raw, toRaw, toText } from "../format/text";
 import { wordsNeeded } from "../format/ttys/fields";
 import type { Line } from "../format/ttys/line";
@@ -7,7 +7,7 @@ import { type Expansion, expand } from "./expand";
 import { Custody } from "./give-back";
 import { recover } from "./lost-record";
 import { byName } from "./order";
-import type { Claim, Ledger } from "./record";
+import { type Claim, type Ledger, secretsIn } from "./record";
 import { ofResource, type Request } from "./request";
 import type { Situation } from "./situation";
 import type { Declared, Subject } from "./subjects/subject";
@@ -64,7 +64,7 @@ export class Draft {
   }
 
   get ledger(): Ledger {
-    const claims = [...this.claims.values()].sort((a, b) => byName(a.name, b.name));
+    const claims = this.withoutSecretAnchors([...this.claims.values()].sort((a, b) => byName(a.name, b.name)));
     return { claims, ...(claims.length > 0 && this.unterminated !== undefined && { unterminated: this.unterminated }) };
   }
 
@@ -247,6 +247,19 @@ export class Draft {
   /** A class is one thing under all its names, so its claim passes from one name to another. */
   private claimOn(name: string): Claim | undefined {
     return [name, ...this.aliasesOf(name)].flatMap((each) => this.claims.get(each) ?? [])[0];
+  }
+
+  /** A place quotes the line above, which would carry one resource's secret into the plain state of another. */
+  private withoutSecretAnchors(claims: Claim[]): Claim[] {
+    const secrets = new Set([...secretsIn(this.situation.ledger), ...secretsIn({ claims })].map(toRaw));
+    if (secrets.size === 0) return claims;
+    const isSecret = (text: Raw): boolean =>
+      this.editor.syntax.namesOf(this.custody.parse(text)).some((name) => secrets.has(name));
+    const safe = <T extends { place?: Place }>(holder: T): T =>
+      holder.place?.above && isSecret(holder.place.above)
+        ? { ...holder, place: { ...holder.place, above: null } }
+        : holder;
+    return claims.map((claim) => safe(claim.duplicates ? { ...claim, duplicates: claim.duplicates.map(safe) } : claim));
   }
 
   private reservePlaces(): void {

@@ -201,3 +201,19 @@ describe("the record", () => {
     expect(() => decodeRecord('{"version":4}', false, "")).toThrow(/format 4.*Upgrade/);
   });
 });
+
+test.each([
+  ["a changed line", { status: "off" }, ""],
+  ["a removed line", { absent: true }, ""],
+  ["a duplicate", { unique: true }, "ttyv1 none xterm off\n"],
+])("what is saved for %s below a secret does not quote the secret", (_, declared, duplicate) => {
+  const original = `ttyv0 none xterm off\n${duplicate}ttyv1 none xterm on\nttyv2 none xterm off\n`;
+  const file = new PlannedFile(original);
+  file.apply({ ttyv0: { comment: "swordfish" } }, { owner: "keeper", secret: true });
+  const { saved } = file.apply({ ttyv1: declared });
+  expect(saved.claims).toHaveLength(1);
+  expect(JSON.stringify(saved)).not.toContain("swordfish");
+  file.apply({});
+  file.apply({}, { owner: "keeper" });
+  expect(file.content).toBe(original);
+});

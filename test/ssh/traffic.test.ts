@@ -2,8 +2,8 @@
 import { expect, onTestFinished, test, vi } from "vitest";
 import { Hosts } from "../../provider/host/hosts";
 import { Lookahead } from "../../provider/host/lookahead";
+import { Outages } from "../../provider/host/outages";
 import type { Result } from "../../provider/host/result";
-import { Silences } from "../../provider/host/silences";
 import { Unreachable } from "../../provider/ssh/errors";
 import { TcpProxy } from "../../tools/hosts/proxy";
 import { put } from "../../tools/hosts/tree";
@@ -72,7 +72,7 @@ test("one is never refused on the word of a survey that is older than it", async
 test("the hosts that come next are logged in to early, and nothing is run there until their turn", async () => {
   const [first, second] = await Promise.all([sandbox(), sandbox()]);
   const [hosts, untouched] = [patientClient(), await watch(second)];
-  hosts.expect([first.target, second.target]);
+  hosts.expect([first.target.connection, second.target.connection]);
   await hosts.apply(first.target, line("ttyv1"));
   await vi.waitFor(() => expect(second.server.counts).toEqual({ connections: 1, commands: 0 }), 60_000);
   await untouched();
@@ -87,26 +87,27 @@ test("looking ahead stays within ten hosts and one wave, and waits for a trend u
   ahead.expect(named(13, 20));
   expect(ahead.after({ host: "h0" }, true)).toEqual(named(1, 11));
   expect(ahead.after({ host: "h0" }, true)).toEqual([]);
-  expect(ahead.after({ host: "h5", password: "x" }, true)).toEqual(
-    named(11, 13).map((hop) => ({ ...hop, password: "x" })),
-  );
+  // Credentials that were not announced are for that host alone.
+  expect(ahead.after({ host: "h5", password: "x" }, true)).toEqual([]);
+  expect(ahead.after({ host: "h5" }, true)).toEqual(named(11, 13));
 
   expect(ahead.after({ host: "h13" }, false)).toEqual([]);
   expect(ahead.after({ host: "h14" }, true)).toEqual([]);
   expect(ahead.after({ host: "h15" }, false)).toEqual(named(16, 20));
 });
 
-test("a host that kept a write waiting in vain is not waited for again within a minute", async () => {
+test("a host that kept a write waiting in vain is not waited for again until its outage is over", async () => {
   vi.useFakeTimers({ toFake: ["performance"] });
   onTestFinished(() => void vi.useRealTimers());
-  const silences = new Silences();
-  const failingAfter = (ms) => async () => {
-    vi.advanceTimersByTime(ms);
-    throw new Unreachable(`after ${ms}`);
-  };
-  await expect(silences.unlessSilent("gw1", failingAfter(3000))).rejects.toThrow("after 3000");
-  await expect(silences.unlessSilent("gw1", failingAfter(75_000))).rejects.toThrow("after 75000");
-  await expect(silences.unlessSilent("gw1", failingAfter(1))).rejects.toThrow("after 75000");
-  await expect(silences.unlessSilent("gw2", failingAfter(61_000))).rejects.toThrow("after 61000");
-  await expect(silences.unlessSilent("gw1", failingAfter(1))).rejects.toThrow("after 1");
+  const outages = new Outages(60_000);
+  const failAfter = (host, ms, reason) =>
+    outages.unlessDown({ host }, async () => {
+      vi.advanceTimersByTime(ms);
+      throw new Unreachable(`after ${ms} ms`, reason);
+    });
+  await expect(failAfter("gw1", 3000, "lost")).rejects.toThrow("after 3000 ms");
+  await expect(failAfter("gw1", 75_000)).rejects.toThrow("after 75000 ms");
+  await expect(failAfter("gw1", 1)).rejects.toThrow("after 75000 ms");
+  await expect(failAfter("gw2", 61_000)).rejects.toThrow("after 61000 ms");
+  await expect(failAfter("gw1", 1)).rejects.toThrow("after 1 ms");
 });

@@ -1,6 +1,6 @@
 // Loads copies of the package, each of which sees an SDK that lacks one thing. The SDK itself keeps them all.
 const Module = require("node:module");
-const { dirname, join } = require("node:path");
+const { dirname } = require("node:path");
 
 // Loaded first, so that only the package asks for anything later.
 require("@pulumi/pulumi");
@@ -24,9 +24,7 @@ function without(value, [key, ...rest], views) {
 module.exports = function loadWithout(lost) {
   const [module, path] = lost.split("#");
   const [load, views] = [Module._load, new Map()];
-  for (const file of Object.keys(require.cache))
-    if (file.startsWith(join(DIST, "resources"))) delete require.cache[file];
-  delete require.cache[require.resolve("pulumi-bsd-ttys")];
+  for (const file of Object.keys(require.cache)) if (file.startsWith(DIST)) delete require.cache[file];
   Module._load = (request, parent, ...rest) => {
     const loaded = load(request, parent, ...rest);
     if (!request.endsWith(module)) return loaded;

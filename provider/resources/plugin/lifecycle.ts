@@ -156,9 +156,7 @@ export class Lifecycle implements dynamic.ResourceProvider<Properties, Propertie
       throw isRefused ? new TtysError(error.code, `${error.message} ${STALE_CREDENTIALS}`) : error;
     });
     const [outcome] = planForReview(situation, [request]).outcomes;
-    // In an `up` it is drift, as the program may just have gained `unique`. If not, the update fails in its turn.
-    const isAmbiguous = outcome?.error?.code === "duplicate-name" && this.refresh.operation !== "update";
-    if (!outcome || isAmbiguous) throw outcome?.error?.at(situation.path);
+    if (!outcome || outcome.error?.code === "duplicate-name") throw outcome?.error?.at(situation.path);
     const lines = outcome.before;
     // A missing line stays in state, as drift: only the state and the record know how to put it back or give it back.
     const stale =

@@ -14,7 +14,7 @@ import { warn } from "../internals/plugin";
 import { hostOf } from "../request";
 
 /** `none` where no engine has started this process, so that there is no run to fail. */
-export type Operation = Command["operation"] | "unknown" | "none";
+type Operation = Command["operation"] | "unknown" | "none";
 
 const operationAbove = (): Operation => (isPlugin(process.argv) ? (commandAbove()?.operation ?? "unknown") : "none");
 
@@ -35,14 +35,9 @@ export class Refresh {
   private readonly told = new Set<string>();
   private running = 0;
   private interruptPause: (() => void) | undefined;
-  private known: Operation | undefined;
+  private operation: Operation | undefined;
 
   constructor(private readonly hosts: Hosts) {}
-
-  get operation(): Operation {
-    this.known ??= operationAbove();
-    return this.known;
-  }
 
   read({ target }: Spec, request: Request): Promise<Situation> {
     return this.outages.unlessDown(target.connection, () => this.hosts.read(target, request, PATIENCE.refresh));
@@ -59,6 +54,7 @@ export class Refresh {
       this.note(remarkOnFailure(hostOf(spec), error, spec.target.connection));
       if (error instanceof Unreachable) return "unreachable";
       // On its own, a refresh goes on with the other resources after an error, and has no program to fail it later.
+      this.operation ??= operationAbove();
       const failure = `${hostOf(spec)} could not be checked [${error.code}].`;
       if (this.operation === "refresh") throw new TtysError(error.code, failure);
       // Of the two mistakes, to stop an `up` is seen and can be got round, and to let a refresh pass is not.

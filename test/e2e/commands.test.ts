@@ -79,6 +79,6 @@ needing("engine")("which command is running", () => {
     expect(namesUnder(output, "Changes")).toEqual(["ttyv3"]);
     expect(output).not.toContain("`protect`");
     await project.ok([...UP, "--ignore-protect"]);
-    expect(host.read()).toMatch(/^ttyv3.* on /m);
+    expect(host.read()).toMatch(/^ttyv3.*\son /m);
   });
 });

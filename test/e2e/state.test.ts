@@ -19,7 +19,9 @@ needing("engine")("state", () => {
       new TtysFile("b", { ...target, connection: Promise.resolve(target.connection), entries: { ttyv2: { comment: pulumi.secret("swordfish") } } });
       new TtysEntry("c", { ...target, name: "ttyv1", status: "off", reload: process.env.RELOAD ?? target.reload });`;
     const project = await new TestProject().program({ target, hidden: true }, body).init();
-    const seen = [await project.fails(["up", "--yes", "--diff"], { RELOAD: "false" }), await project.exported()];
+    // An engine that stops at the first error can close on the SDK, which then prints a trace of its own.
+    const failing = ["up", "--yes", "--diff", "--continue-on-error"];
+    const seen = [await project.fails(failing, { RELOAD: "false" }), await project.exported()];
     seen.push(await project.ok(["up", "--yes", "--refresh", "--diff"]), await project.exported());
     expect(host.read()).toContain("# swordfish");
     expect(await project.outputs()).toEqual({ line: "[secret]" });

@@ -133,5 +133,6 @@ if (mode === "spawn" && existsSync("/etc/rc"))
   }).on("exit", boot);
 else boot();
 createInterface({ input: process.stdin })
-  .on("line", () => setTimeout(() => console.log("synced"), 5))
+  // Node hears of a signal only when it next polls, which it does between a timer and an immediate.
+  .on("line", () => setTimeout(() => setImmediate(() => console.log("synced")), 5))
   .on("close", () => process.exit(0));

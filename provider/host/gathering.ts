@@ -10,7 +10,12 @@ export type Serves = (found: Situation, requests: readonly Request[]) => boolean
 
 const MOST_READS = 4;
 /** A survey is always a round trip old when its commit runs. Waiting for the batch may add no more than this. */
-const FRESH_MS = 250;
+export const FRESH_MS = 250;
+
+/** Whether a survey that arrived at that time is still fresh, and has probed all that these requests name. */
+export function covers(found: Situation, arrived: number, requests: readonly Request[]): boolean {
+  return performance.now() - arrived < FRESH_MS && pathsToProbe(requests).every((path) => found.facts.paths.has(path));
+}
 
 /**
  * Reads the host while the engine is still handing over the batch, so that the two waits overlap.
@@ -30,9 +35,7 @@ export async function surveyFor(
     await batch.settled();
     const all = batch.gather();
     if (all.length === requests.length) return [found, requests];
-    const isFresh = performance.now() - arrived < FRESH_MS;
-    const hasPaths = pathsToProbe(all).every((path) => found.facts.paths.has(path));
-    if (isFresh && hasPaths && serves(found, all)) return [found, all];
+    if (covers(found, arrived, all) && serves(found, all)) return [found, all];
   }
 }
 

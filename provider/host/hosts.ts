@@ -9,7 +9,7 @@ import type { Situation } from "../plan/situation";
 import { PATIENCE, type Patience } from "../ssh/dial";
 import { connectionKey, Pool } from "../ssh/pool";
 import { type Batch, Batches } from "./batches";
-import { type Serves, surveyFor } from "./gathering";
+import { covers, FRESH_MS, type Serves, surveyFor } from "./gathering";
 import { Lookahead } from "./lookahead";
 import { Outages } from "./outages";
 import { Remote } from "./remote";
@@ -19,12 +19,20 @@ import { transact } from "./transaction";
 /** A host that did not answer a write gets another chance after this long, as it may have been rebooting. */
 const OUTAGE_MS = 60_000;
 
+/** A read that a command line has just made. `lastWrite` is the host's, from before it. */
+interface Review {
+  readonly situation: Situation;
+  readonly arrived: number;
+  readonly lastWrite: number | undefined;
+}
+
 /** The way to every host. Concurrent calls for one file share a connection, a read and a write. */
 export class Hosts {
   private readonly pool: Pool;
   private readonly lookahead = new Lookahead();
   private readonly outages = new Outages(OUTAGE_MS);
   private readonly lastWrites = new Map<string, number>();
+  private readonly reviews = new Map<string, Review>();
   private readonly reads = new Batches<Request, Situation>();
   private readonly writes = new Batches<Request, Result>();
 
@@ -37,7 +45,12 @@ export class Hosts {
   read(target: Target, request: Request, patience: Patience): Promise<Situation> {
     const remote = new Remote(this.pool, target, subjectOf(request), patience, false);
     return share(this.reads, remote, request, async (batch) => {
+      const lastWrite = this.lastWrites.get(connectionKey(target.connection));
       const [situation, requests] = await surveyFor(remote, batch, () => true);
+      if (request.mode === "compare") {
+        this.reviews.set(batchKey(remote), { situation, arrived: performance.now(), lastWrite });
+        setTimeout(() => this.reviews.delete(batchKey(remote)), FRESH_MS).unref();
+      }
       return requests.map(() => situation);
     });
   }
@@ -70,7 +83,11 @@ export class Hosts {
     // A latecomer may have waited for what the survey is too early to show, such as its class or its program.
     const serves: Serves = (situation, requests) =>
       this.lastWrites.get(host) === before && planForApply(situation, requests).outcomes.every(({ error }) => !error);
+    const [review, requests] = [this.reviews.get(batchKey(remote)), batch.gather()];
     try {
+      // `apply --yes` writes straight after its report, so what it read for that may serve.
+      if (review && review.lastWrite === before && covers(review.situation, review.arrived, requests))
+        return await transact(remote, review.situation, requests);
       return await transact(remote, ...(await surveyFor(remote, batch, serves)));
     } finally {
       this.lastWrites.set(host, performance.now());

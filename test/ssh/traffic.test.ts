@@ -4,10 +4,11 @@ import { Hosts } from "../../provider/host/hosts";
 import { Lookahead } from "../../provider/host/lookahead";
 import { Outages } from "../../provider/host/outages";
 import type { Result } from "../../provider/host/result";
+import { PATIENCE } from "../../provider/ssh/dial";
 import { Unreachable } from "../../provider/ssh/errors";
 import { TcpProxy } from "../../tools/hosts/proxy";
 import { put } from "../../tools/hosts/tree";
-import { backups, connecting, hups, openssh, sandbox, watch } from "../support/hosts";
+import { backups, connecting, editByHand, hups, openssh, sandbox, watch } from "../support/hosts";
 import { needing } from "../support/needs";
 import { request } from "../support/planning";
 
@@ -67,6 +68,39 @@ test("one is never refused on the word of a survey that is older than it", async
   const install = () => host.server.counts.commands === 2 && put(host.root, "bin/daemon", "", 0o755);
   const outcome = await withLatecomer(host, line("daemon", { status: "on" }), install);
   expect([outcome.error, host.server.counts.commands]).toEqual([undefined, 3]);
+});
+
+/** The commands that the writes take, when they come `ms` after a command line's read. */
+async function commandsAfterReview(host, ms, requests, meanwhile = () => {}) {
+  const [hosts, now] = [patientClient(), performance.now.bind(performance)];
+  await hosts.read(host.target, { ...line("ttyv1"), mode: "compare", doubted: [] }, PATIENCE.commandLine);
+  const clock = vi.spyOn(performance, "now").mockImplementation(() => now() + ms);
+  onTestFinished(() => clock.mockRestore());
+  meanwhile();
+  for (const each of requests) await hosts.apply(host.target, each);
+  return host.server.counts.commands - 1;
+}
+const AT_ONCE = -60_000;
+
+test.each([
+  ["serves the write that follows at once", AT_ONCE, [line("ttyv1")], 1],
+  ["is repeated once it is a quarter of a second old", 250, [line("ttyv1")], 2],
+  ["is repeated after a write", AT_ONCE, [line("ttyv1"), line("ttyv2")], 3],
+  [
+    "is repeated for a program that it did not look for",
+    AT_ONCE,
+    [line("ttyv3", { status: "off", command: "/new" })],
+    2,
+  ],
+])("a command line's read %s", async (_, ms, requests, commands) => {
+  expect(await commandsAfterReview(await sandbox(), ms, requests)).toBe(commands);
+});
+
+test("a hand edit just after a command line's read is kept", async () => {
+  const host = await sandbox();
+  const edit = () => editByHand(host, /$/, "# by hand\n");
+  expect(await commandsAfterReview(host, AT_ONCE, [line("ttyv1")], edit)).toBe(3);
+  expect([host.read().endsWith("# by hand\n"), backups(host).length]).toEqual([true, 1]);
 });
 
 test("the hosts that come next are logged in to early, and nothing is run there until their turn", async () => {

@@ -25,7 +25,10 @@ export const NO_BREAK_SPACE = /\xc2\xa0|(?<![\x80-\xff])\xa0/;
 const BLANKS = " \t\r\f\v";
 
 export function parseLines(file: Raw, traits: Traits): Line[] {
-  const lines: Line[] = [];
+  return [...eachLine(file, traits)];
+}
+
+export function* eachLine(file: Raw, traits: Traits): Generator<Line> {
   let start = 0;
   let firstNumber = 1;
   for (let at = 0, number = 1; at < file.length; number++) {
@@ -33,11 +36,10 @@ export function parseLines(file: Raw, traits: Traits): Line[] {
     const joined = traits.fparseln && next < file.length && continues(file.slice(at, next));
     at = next;
     if (joined) continue;
-    lines.push(parseLine(file.slice(start, next), traits, firstNumber));
+    yield parseLine(file.slice(start, next), traits, firstNumber);
     start = next;
     firstNumber = number + 1;
   }
-  return lines;
 }
 
 export function parseLine(text: Raw, traits: Traits, number: number): Line {

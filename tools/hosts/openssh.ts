@@ -132,6 +132,8 @@ export class OpenSshHost {
 
   /** Runs a program among the host's mounts, which `unshare` itself shares. */
   enter(...command: string[]): Promise<Finished> {
+    // The id of an ended process can pass to one in this machine's own namespaces.
+    if (this.init.hasEnded) throw new Error("the stand-in host has ended, so it cannot be entered");
     return run("nsenter", [
       `--mount=/proc/${this.outerPid}/ns/mnt`,
       `--pid=/proc/${this.outerPid}/ns/pid_for_children`,

@@ -20,6 +20,10 @@ export class StandInInit {
     });
   }
 
+  get hasEnded(): boolean {
+    return this.child.exitCode !== null || this.child.signalCode !== null;
+  }
+
   /** What init has done since the last call. Any signal that was sent before this call is in it. */
   async events(): Promise<string[]> {
     this.child.stdin.write("\n");

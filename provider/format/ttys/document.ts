@@ -1,19 +1,18 @@
 import type { Diagnostic } from "../diagnostic";
 import { type Dialect, requireDialect, TRAITS } from "../dialects";
 import { within } from "../errors";
-import { decodeFile, printable, type Raw, toRaw, toText } from "../text";
+import { decodeFile, printable, toRaw, toText } from "../text";
 import { diagnose } from "./diagnostics";
 import { Editor } from "./editor";
 import { requireValid } from "./field-values";
 import { type Fields, type LineFields, mapText } from "./fields";
 import { type Entry, toEntry } from "./getttyent";
-import { eachLine, fieldsAsRead, parseLines } from "./line";
+import { fieldsAsRead, parseLines } from "./line";
 import { isInactivePty, matchableName, matcherOf } from "./patterns";
 
 /** A ttys file as one system reads it. Edits change only the bytes that they must. */
 export class TtysDocument {
-  private readonly original: Raw;
-  private opened: Editor | undefined;
+  private readonly editor: Editor;
 
   /** A string is taken as UTF-8. Throws a `TtysError` for UTF-16, NUL bytes and files over 1 MiB. */
   constructor(
@@ -21,21 +20,13 @@ export class TtysDocument {
     readonly dialect: Dialect,
   ) {
     requireDialect(dialect);
-    this.original = decodeFile(typeof content === "string" ? Buffer.from(content) : content);
-  }
-
-  /** Made on first use: it keeps every word of every line, which costs a large file more than parsing it does. */
-  private get editor(): Editor {
-    this.opened ??= new Editor(parseLines(this.original, TRAITS[this.dialect]), TRAITS[this.dialect]);
-    return this.opened;
+    const raw = decodeFile(typeof content === "string" ? Buffer.from(content) : content);
+    this.editor = new Editor(parseLines(raw, TRAITS[dialect]), TRAITS[dialect]);
   }
 
   /** What the system's getttyent(3) returns, in order. */
   get entries(): Entry[] {
-    const entries: Entry[] = [];
-    for (const { readings, traits } of this.opened?.lines ?? eachLine(this.original, TRAITS[this.dialect]))
-      for (const reading of readings) entries.push(toEntry(reading, traits));
-    return entries;
+    return this.editor.lines.flatMap((line) => line.readings.map((reading) => toEntry(reading, line.traits)));
   }
 
   /** The lines that the system misreads, and other likely mistakes. */

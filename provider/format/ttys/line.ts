@@ -25,10 +25,7 @@ export const NO_BREAK_SPACE = /\xc2\xa0|(?<![\x80-\xff])\xa0/;
 const BLANKS = " \t\r\f\v";
 
 export function parseLines(file: Raw, traits: Traits): Line[] {
-  return [...eachLine(file, traits)];
-}
-
-export function* eachLine(file: Raw, traits: Traits): Generator<Line> {
+  const lines: Line[] = [];
   let start = 0;
   let firstNumber = 1;
   for (let at = 0, number = 1; at < file.length; number++) {
@@ -36,10 +33,11 @@ export function* eachLine(file: Raw, traits: Traits): Generator<Line> {
     const joined = traits.fparseln && next < file.length && continues(file.slice(at, next));
     at = next;
     if (joined) continue;
-    yield parseLine(file.slice(start, next), traits, firstNumber);
+    lines.push(parseLine(file.slice(start, next), traits, firstNumber));
     start = next;
     firstNumber = number + 1;
   }
+  return lines;
 }
 
 export function parseLine(text: Raw, traits: Traits, number: number): Line {
